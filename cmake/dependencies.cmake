@@ -1,0 +1,23 @@
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
+find_package(CURL REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+find_library(SQLITECPP_LIBRARY SQLiteCpp REQUIRED)
+pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
+
+# Debian ships cpp-httplib as a shared library with a pkg-config file; upstream and Fedora ship a
+# CMake package.
+pkg_check_modules(cpp_httplib QUIET IMPORTED_TARGET cpp-httplib)
+if(cpp_httplib_FOUND AND NOT httplib_DIR)
+  set(LEASEHOLD_HTTPLIB PkgConfig::cpp_httplib)
+else()
+  find_package(httplib REQUIRED)
+  set(LEASEHOLD_HTTPLIB httplib::httplib)
+endif()

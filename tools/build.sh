@@ -1,0 +1,3 @@
+# shellcheck shell=bash
+source tools/common.sh
+build_programs
