@@ -1,0 +1,61 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include "common/base/result.hpp"
+
+// Paths are plain strings. Every error here has the code "file" and names its path.
+namespace leasehold {
+
+inline constexpr size_t max_file_bytes = 32 * 1024 * 1024;
+inline constexpr mode_t private_file = 0600;
+inline constexpr mode_t public_file = 0644;
+
+class FileDescriptor {
+ public:
+  explicit FileDescriptor(int descriptor = -1) : descriptor_(descriptor) {}
+  FileDescriptor(FileDescriptor&& other) noexcept : descriptor_(other.release()) {}
+  FileDescriptor& operator=(FileDescriptor other) noexcept {
+    std::swap(descriptor_, other.descriptor_);
+    return *this;
+  }
+  ~FileDescriptor();
+
+  explicit operator bool() const { return descriptor_ >= 0; }
+  [[nodiscard]] int get() const { return descriptor_; }
+  int release() { return std::exchange(descriptor_, -1); }
+
+ private:
+  int descriptor_;
+};
+
+// The text for the present value of errno.
+std::string system_error_text();
+
+bool file_exists(const std::string& path);
+
+// Reads a whole file; "-" is standard input.
+Result<std::string> read_file(const std::string& path, size_t limit = max_file_bytes);
+
+// The first line of a file that holds a password or the like.
+Result<std::string> read_secret_file(const std::string& path);
+
+// Replaces a file whole and durably: a crash leaves the old contents or the new. Something that is
+// not a regular file, such as /dev/stdout, is written in place.
+Status write_file(const std::string& path, std::string_view contents, mode_t mode);
+
+// Renames durably.
+Status move_file(const std::string& from, const std::string& to);
+
+// Makes a folder and its parents, if missing. Only its owner may enter a new one.
+Status make_private_folder(const std::string& path);
+
+// Takes an exclusive lock on a file, without waiting, for as long as the descriptor stays open.
+// The code is "locked" if another process has it.
+Result<FileDescriptor> lock_file(const std::string& path);
+
+}  // namespace leasehold

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/base/clock.hpp"
+
+namespace leasehold::crypto {
+
+// A new private key followed by a self-signed TLS server certificate for it, both in PEM. `names`
+// are host names or addresses, and the first is the subject.
+std::string make_self_signed_certificate(const std::vector<std::string>& names, Time now,
+                                         Days lifetime);
+
+}  // namespace leasehold::crypto
