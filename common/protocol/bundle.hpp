@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/protocol/entitlement.hpp"
+#include "common/protocol/hardware.hpp"
+#include "common/protocol/revocation_list.hpp"
+
+namespace leasehold::protocol {
+
+inline constexpr Kind bundle_kind{"bundle"};
+
+// What the site's admin may know of a license, and apps need not.
+struct LicenseNote {
+  std::string masked_key;
+  std::string reason;  // why it was revoked or suspended
+};
+
+// The vendor's reply to any request: the whole of a site's standing, never a difference, so that
+// any one reply makes up for all that were lost.
+struct Bundle {
+  std::string site_id;
+  int64_t serial = 0;
+  Time signed_at;
+
+  // The request that this answers.
+  std::string nonce;
+  int64_t counter = 0;
+
+  // The keys that speak for the site, by id, each with the machine that it was last seen on.
+  std::map<std::string, Hardware> nodes;
+  bool unpaired = false;
+  int64_t usage_acknowledged = 0;  // the sequence of the last report that was received
+
+  KeyList keys;
+  std::vector<Entitlement> entitlements;  // one for each license and node
+  std::map<std::string, LicenseNote> notes;
+  std::shared_ptr<const RevocationList> revocations;
+
+  std::string signed_by;  // the key's id, once verified
+  std::string compact;    // the signed form, once verified
+
+  // Signs the entitlements too.
+  [[nodiscard]] std::string sign(const crypto::PrivateKey& key) const;
+
+  // Verifies the bundle and everything in it.
+  static Result<Bundle> verify(std::string_view compact, const crypto::PublicKey& root);
+};
+
+}  // namespace leasehold::protocol

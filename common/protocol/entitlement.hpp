@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+
+#include "common/protocol/key_list.hpp"
+#include "common/protocol/terms.hpp"
+
+namespace leasehold::protocol {
+
+inline constexpr Kind entitlement_kind{"entitlement"};
+
+// The vendor's word that one site's key may lend one license. Apps on the LAN see all of it.
+struct Entitlement {
+  std::string license_id;
+  std::string site_id;
+  Terms terms;
+  crypto::PublicKey site_key;
+  std::string cluster_id;  // empty for a site of one machine
+  Time signed_at;          // grace counts from here
+  std::string compact;     // the signed form, once verified
+
+  [[nodiscard]] std::string sign(const crypto::PrivateKey& key, const std::string& issuer) const;
+  static Result<Entitlement> verify(std::string_view compact, const KeyList& keys);
+};
+
+}  // namespace leasehold::protocol

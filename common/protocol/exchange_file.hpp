@@ -1,0 +1,29 @@
+#pragma once
+
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "common/base/enum_names.hpp"
+#include "common/base/result.hpp"
+
+// Signed documents as text that survives mail and USB sticks.
+namespace leasehold::protocol {
+
+enum class FileKind { request, reply, revocations };
+inline constexpr EnumNames<FileKind, 3> file_kind_name{{"request", "reply", "revocations"}};
+
+struct ExchangeFile {
+  FileKind kind;
+  std::string document;  // a compact JWS
+
+  // `summary` is for people, a line each. Readers never look at it.
+  [[nodiscard]] std::string write(const std::vector<std::string>& summary) const;
+
+  // Finds the first of the `wanted` kinds in `bytes`, however the text was saved, wrapped or
+  // quoted. The code is "wrong_file", "cut_short" or "damaged".
+  static Result<ExchangeFile> read(std::string_view bytes, std::initializer_list<FileKind> wanted);
+};
+
+}  // namespace leasehold::protocol

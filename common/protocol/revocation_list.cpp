@@ -1,0 +1,48 @@
+#include "common/protocol/revocation_list.hpp"
+
+#include <algorithm>
+
+namespace leasehold::protocol {
+
+std::string RevocationList::sign(const crypto::PrivateKey& key) const {
+  return sign_document(revocation_list_kind,
+                       Json::object({{"version", version},
+                                     {"revoked", revoked},
+                                     {"suspended", suspended},
+                                     {"superseded", superseded},
+                                     {"keys", keys.compact}}),
+                       {key, keys.issuer, signed_at});
+}
+
+Result<RevocationList> RevocationList::verify(std::string_view compact,
+                                              const crypto::PublicKey& root) {
+  LEASEHOLD_TRY(verified, SelfContained::verify(revocation_list_kind, compact, root));
+  Fields claims(verified.document.claims());
+  const auto sorted = [&](std::string_view name) {
+    std::vector<std::string> ids = claims.texts(name);
+    std::ranges::sort(ids);
+    return ids;
+  };
+  return claims.finish(RevocationList{.version = claims.integer("version"),
+                                      .revoked = sorted("revoked"),
+                                      .suspended = sorted("suspended"),
+                                      .superseded = sorted("superseded"),
+                                      .keys = std::move(verified.keys),
+                                      .signed_at = read_numeric_date(claims, "iat"),
+                                      .signed_by = verified.document.key_id(),
+                                      .compact = std::string(compact)});
+}
+
+bool RevocationList::is_revoked(const std::string& license_id) const {
+  return std::ranges::binary_search(revoked, license_id);
+}
+
+bool RevocationList::is_suspended(const std::string& license_id) const {
+  return std::ranges::binary_search(suspended, license_id);
+}
+
+bool RevocationList::is_superseded(const std::string& site_id) const {
+  return std::ranges::binary_search(superseded, site_id);
+}
+
+}  // namespace leasehold::protocol

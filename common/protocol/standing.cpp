@@ -1,0 +1,185 @@
+#include "common/protocol/standing.hpp"
+
+#include <algorithm>
+
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+
+namespace leasehold::protocol {
+namespace {
+
+constexpr Days expiry_notice{30};
+
+std::optional<State> state_by_list(const Entitlement& entitlement, const RevocationList* list) {
+  if (list == nullptr) {
+    return std::nullopt;
+  }
+  if (list->is_superseded(entitlement.site_id)) {
+    return State::superseded;
+  }
+  if (list->is_revoked(entitlement.license_id)) {
+    return State::revoked;
+  }
+  if (list->is_suspended(entitlement.license_id)) {
+    return State::suspended;
+  }
+  return std::nullopt;
+}
+
+// What the site's other licenses for the product mean for the end of this one.
+struct Cover {
+  bool continued = false;  // the product stays licensed without a gap
+  bool renewed = false;    // by a license that takes over, rather than one stacked beside it
+  bool succeeded = false;
+  std::optional<Time> resumes_at;
+};
+
+Cover cover_after(const Entitlement& entitlement, Time now, const RevocationList* revocations,
+                  std::span<const Entitlement> loaded) {
+  Cover cover;
+  const Terms& terms = entitlement.terms;
+  if (!terms.valid_until) {
+    return cover;
+  }
+  // A license that ends at 23:59:59 is continued by one that starts at midnight.
+  const Time just_after = *terms.valid_until + Seconds(1);
+  for (const Entitlement& other : loaded) {
+    if (other.license_id == entitlement.license_id || other.terms.product != terms.product ||
+        other.terms.has_ended(*terms.valid_until) || state_by_list(other, revocations)) {
+      continue;
+    }
+    const bool is_successor = follows(other.terms, terms);
+    if (other.terms.valid_from <= just_after) {
+      cover.continued = true;
+      cover.renewed = cover.renewed || is_successor;
+    } else {
+      cover.resumes_at = std::min(cover.resumes_at.value_or(Time::max()), other.terms.valid_from);
+    }
+    cover.succeeded = cover.succeeded || (is_successor && now >= other.terms.valid_from);
+  }
+  return cover;
+}
+
+std::vector<Step> silence_ladder(const Entitlement& entitlement) {
+  const Seconds grace = entitlement.terms.grace;
+  const bool short_grace = grace < Days(30);
+  const Time start = entitlement.signed_at;
+  return {
+      {State::warning, start + (short_grace ? grace * 7 / 30 : grace - Days(23)), Ladder::silence},
+      {State::urgent, start + (short_grace ? grace * 14 / 30 : grace - Days(16)), Ladder::silence},
+      {State::degraded, start + grace, Ladder::silence},
+      {State::locked, start + grace + entitlement.terms.lock_after, Ladder::silence}};
+}
+
+std::vector<Step> expiry_ladder(const Terms& terms, const Cover& cover) {
+  if (!terms.valid_until) {
+    return {};
+  }
+  const Time end = *terms.valid_until;
+  // A renewal that starts at midnight must not leave one urgent second before it.
+  const Time past = cover.renewed ? end + Seconds(1) : end;
+  const Time degrades = std::max(end + terms.expiry_grace, past);
+  return {{State::warning, cover.continued ? past : end - expiry_notice, Ladder::expiry},
+          {State::urgent, past, Ladder::expiry},
+          {State::degraded, degrades, Ladder::expiry},
+          {State::locked, degrades + terms.lock_after, Ladder::expiry}};
+}
+
+State state_on(const std::vector<Step>& ladder, Time now) {
+  State state = State::ok;
+  for (const Step& step : ladder) {
+    state = now >= step.at ? step.state : state;
+  }
+  return state;
+}
+
+std::string consequence(const std::vector<Step>& ladder, Time now) {
+  switch (state_on(ladder, now)) {
+    case State::locked:
+      return fmt::format("seats are refused since {}", format_time(ladder[3].at));
+    case State::degraded:
+      return fmt::format("seats are read-only, and are refused from {}", format_time(ladder[3].at));
+    default:
+      return fmt::format("seats become read-only at {}", format_time(ladder[2].at));
+  }
+}
+
+void warn_of_expiry(Standing& standing, const Terms& terms, const std::vector<Step>& ladder,
+                    const Cover& cover, Time now) {
+  const std::string end = format_time(*terms.valid_until);
+  const State state = state_on(ladder, now);
+  if (state == State::warning) {
+    standing.warnings.push_back(
+        {"expiring",
+         fmt::format("The {} license ends at {}. Renew it with the vendor.", terms.product, end)});
+  } else if (state != State::ok) {
+    standing.warnings.push_back(
+        {"expired", fmt::format("The {} license ended at {}; {}. Renew it with the vendor.",
+                                terms.product, end, consequence(ladder, now))});
+  } else if (cover.continued && !cover.renewed && now >= *terms.valid_until - expiry_notice) {
+    standing.warnings.push_back(
+        {"seats_ending", fmt::format("One {} license ends at {}, and the pool then loses its {}.",
+                                     terms.product, end, count_of(terms.seats, "seat"))});
+  }
+  if (!cover.continued && cover.resumes_at) {
+    standing.warnings.push_back(
+        {"cover_gap", fmt::format("There is a gap in the {} licenses from {} to {}.", terms.product,
+                                  end, format_time(*cover.resumes_at))});
+  }
+}
+
+}  // namespace
+
+Json Warning::to_json() const { return Json::object({{"code", code}, {"message", message}}); }
+
+bool follows(const Terms& later, const Terms& earlier) {
+  return later.product == earlier.product && earlier.valid_until &&
+         later.valid_from >= *earlier.valid_until;
+}
+
+Standing standing_of(const Entitlement& entitlement, Time now, const RevocationList* revocations,
+                     std::span<const Entitlement> loaded) {
+  const Terms& terms = entitlement.terms;
+  const Cover cover = cover_after(entitlement, now, revocations, loaded);
+  const std::vector<Step> silence = silence_ladder(entitlement);
+  const std::vector<Step> expiry = expiry_ladder(terms, cover);
+
+  Standing standing{.steps = silence, .continued = cover.continued};
+  for (size_t index = 0; index < expiry.size(); ++index) {
+    standing.steps[index] = std::ranges::min(silence[index], expiry[index], {}, &Step::at);
+  }
+  if (const auto listed = state_by_list(entitlement, revocations)) {
+    standing.state = *listed;
+    return standing;
+  }
+  if (cover.succeeded) {
+    standing.state = State::locked;
+    standing.succeeded = true;
+    return standing;
+  }
+  standing.state = state_on(standing.steps, now);
+  if (now < terms.valid_from) {
+    standing.state = State::pending;
+    return standing;
+  }
+  // Of steps that begin at one moment, the worst is what will be seen.
+  for (const Step& step : standing.steps) {
+    if (step.at > now && (!standing.next_step || step.at == standing.next_step->at)) {
+      standing.next_step = step;
+    }
+  }
+  if (state_on(silence, now) != State::ok) {
+    standing.warnings.push_back(
+        {"sync_overdue",
+         fmt::format("The vendor last confirmed the {} license at {}; {}. Sync the license server, "
+                     "online or by file.",
+                     terms.product, format_time(entitlement.signed_at),
+                     consequence(silence, now))});
+  }
+  if (terms.valid_until) {
+    warn_of_expiry(standing, terms, expiry, cover, now);
+  }
+  return standing;
+}
+
+}  // namespace leasehold::protocol

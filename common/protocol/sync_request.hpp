@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/enum_names.hpp"
+#include "common/protocol/document.hpp"
+#include "common/protocol/hardware.hpp"
+#include "common/protocol/usage_report.hpp"
+
+namespace leasehold::protocol {
+
+inline constexpr Kind request_kind{"request"};
+inline constexpr size_t max_reason_bytes = 1024;
+
+enum class Action { pair, sync, migrate, unpair };
+inline constexpr EnumNames<Action, 4> action_name{{"pair", "sync", "migrate", "unpair"}};
+
+// The vendor's route for an action: a sync goes to /api/license/heartbeat.
+std::string route_for(Action action);
+
+// All that a site ever tells its vendor. It holds no user name, host name or address of a client.
+struct SyncRequest {
+  Action action = Action::sync;
+  std::string install_id;
+  std::string nonce;
+  int64_t counter = 0;
+  Time written_at;  // by the site's wall clock
+  bool clock_behind = false;
+  bool by_file = false;
+
+  // The newest reply and revocation list that the site holds.
+  std::string last_reply;
+  int64_t last_serial = 0;
+  int64_t revocations_version = 0;
+
+  std::string key_proof;  // to pair or migrate: LicenseKey::proof()
+  std::string reason;     // to migrate or unpair
+  Hardware hardware;
+  std::string callback_url;
+
+  std::vector<UsageReport> usage;  // whole days that were not yet acknowledged
+  std::optional<UsageReport> usage_today;
+  std::string version;
+  Seconds uptime{0};
+
+  [[nodiscard]] std::string sign(const crypto::PrivateKey& site_key) const;
+};
+
+// A request with the key that signed it. The key is inside the request, so this proves that the
+// sender holds that key, and the cloud decides what the key is worth.
+struct SignedRequest {
+  SyncRequest request;
+  crypto::PublicKey site_key;
+
+  static Result<SignedRequest> verify(std::string_view compact);
+};
+
+}  // namespace leasehold::protocol
