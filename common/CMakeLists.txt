@@ -1,0 +1,26 @@
+leasehold_library(leasehold_base base PUBLIC fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
+leasehold_library(leasehold_crypto crypto PUBLIC leasehold_base PRIVATE OpenSSL::Crypto)
+leasehold_library(leasehold_protocol protocol PUBLIC leasehold_crypto)
+leasehold_library(leasehold_http http PUBLIC leasehold_base PRIVATE CURL::libcurl)
+leasehold_library(leasehold_cli cli PUBLIC leasehold_base
+                  PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus)
+leasehold_library(leasehold_service service PUBLIC leasehold_base
+                  PRIVATE spdlog::spdlog PkgConfig::systemd)
+leasehold_library(leasehold_store store PUBLIC leasehold_base ${SQLITECPP_LIBRARY} SQLite::SQLite3)
+leasehold_library(leasehold_http_server http/server
+                  PUBLIC leasehold_http leasehold_crypto leasehold_service leasehold_cli
+                  PRIVATE ${LEASEHOLD_HTTPLIB} OpenSSL::SSL)
+target_include_directories(leasehold_http_server SYSTEM PRIVATE "${ASIO_INCLUDE_DIR}")
+
+set(vendor_root_pem "")
+if(LEASEHOLD_VENDOR_ROOT)
+  file(READ "${LEASEHOLD_VENDOR_ROOT}" vendor_root_pem)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${LEASEHOLD_VENDOR_ROOT}")
+  if(vendor_root_pem MATCHES "PRIVATE KEY" OR NOT vendor_root_pem MATCHES "BEGIN PUBLIC KEY")
+    message(FATAL_ERROR "LEASEHOLD_VENDOR_ROOT must name the public root, vendor-root.pem")
+  endif()
+endif()
+configure_file(base/build_info.cpp.in build_info.cpp @ONLY)
+target_sources(leasehold_base PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp")
+set_source_files_properties("${CMAKE_CURRENT_BINARY_DIR}/build_info.cpp"
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,0 +1,160 @@
+#include "common/cli/command.hpp"
+
+#include <CLI/CLI.hpp>
+#include <cstdio>
+
+#include "common/base/build_info.hpp"
+#include "common/base/files.hpp"
+#include "common/base/text.hpp"
+
+namespace leasehold::cli {
+namespace {
+
+constexpr int exit_failed = 1;
+constexpr int exit_usage = 2;
+constexpr int exit_unreachable = 3;
+
+void declare(CLI::App& app, const Option& option) {
+  if (option.value_name.empty()) {
+    app.add_flag("--" + option.name)->description(option.help)->disable_flag_override();
+    return;
+  }
+  CLI::Option* added = app.add_option("--" + option.name)->description(option.help);
+  added->type_name(option.value_name)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+  added->required(option.use == Option::Use::required);
+  if (option.use == Option::Use::value_optional) {
+    added->expected(0, 1);
+  }
+}
+
+std::string examples_text(const Program& program, const std::vector<std::string>& examples) {
+  std::string text = "Examples:";
+  for (const std::string& example : examples) {
+    text += fmt::format("\n  {} {}", program.name, example);
+  }
+  return text;
+}
+
+void declare(CLI::App& app, const Program& program) {
+  std::vector<Option> shared = program.options;
+  shared.push_back({"json", "", "Print the result as JSON"});
+  app.set_version_flag("--version", fmt::format("{} {}", program.name, build_info::version()));
+  app.footer(examples_text(program, program.examples));
+  app.require_subcommand(0, 1);
+  for (const Option& option : shared) {
+    declare(app, option);
+  }
+  for (const Command& command : program.commands) {
+    CLI::App& child = *app.add_subcommand(command.name, command.summary);
+    child.footer(examples_text(program, command.examples));
+    for (const Positional& positional : command.positionals) {
+      child.add_option(positional.name)->description(positional.help)->required();
+    }
+    for (const auto& options : {command.options, shared}) {
+      for (const Option& option : options) {
+        declare(child, option);
+      }
+    }
+  }
+}
+
+void collect(const CLI::App& app, Arguments& arguments) {
+  for (const CLI::Option* option : app.get_options()) {
+    if (option->count() > 0) {
+      auto& values = arguments.values[option->get_single_name()];
+      values.insert(values.end(), option->results().begin(), option->results().end());
+    }
+  }
+}
+
+Result<int> parse_and_run(const Program& program, std::vector<std::string> words) {
+  Arguments arguments;
+  const auto dashes = std::find(words.begin(), words.end(), "--");
+  const bool takes_trailing = std::ranges::any_of(program.commands, [&](const Command& command) {
+    return command.run_trailing && std::find(words.begin(), dashes, command.name) != dashes;
+  });
+  if (takes_trailing && dashes != words.end()) {
+    arguments.trailing.assign(dashes + 1, words.end());
+    words.erase(dashes, words.end());
+  }
+
+  CLI::App app(program.summary, program.name);
+  declare(app, program);
+  try {
+    std::ranges::reverse(words);
+    app.parse(words);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    const auto chosen = app.get_subcommands();
+    return fail("usage", "{}; see '{}{} --help'", printable(error.what()), program.name,
+                chosen.empty() ? "" : " " + chosen.front()->get_name());
+  }
+  if (app.get_subcommands().empty()) {
+    return fail("usage", "no command was given; see '{} --help'", program.name);
+  }
+  const CLI::App& chosen = *app.get_subcommands().front();
+  collect(app, arguments);
+  collect(chosen, arguments);
+  const Command& command = *std::ranges::find(program.commands, chosen.get_name(), &Command::name);
+  if (command.run_trailing) {
+    return command.run_trailing(arguments);
+  }
+  LEASEHOLD_CHECK(command.run(arguments));
+  return 0;
+}
+
+int report(const Program& program, const Error& error) {
+  std::fputs(fmt::format("{}: {}\n", program.name, error.message).c_str(), stderr);
+  if (error.code == "usage" || error.code == "config") {
+    return exit_usage;
+  }
+  return error.code == "unreachable" ? exit_unreachable : exit_failed;
+}
+
+}  // namespace
+
+std::string Arguments::text(std::string_view name) const {
+  const auto given = all(name);
+  return given.empty() ? std::string() : given.back();
+}
+
+std::vector<std::string> Arguments::all(std::string_view name) const {
+  const auto found = values.find(name);
+  return found == values.end() ? std::vector<std::string>() : found->second;
+}
+
+void Arguments::print(const Json& json, std::string_view text) const {
+  std::string output = has("json") ? json.pretty() : std::string(text);
+  if (!output.empty() && !output.ends_with('\n')) {
+    output += '\n';
+  }
+  if (std::fwrite(output.data(), 1, output.size(), stdout) != output.size() ||
+      std::fflush(stdout) != 0) {
+    throw Fault(fail("file", "cannot write the result: {}", system_error_text()));
+  }
+}
+
+Status Arguments::write_out(std::string_view contents, Json json, std::string_view text) const {
+  const std::string file = this->text("out");
+  if (file == "-") {
+    Arguments().print({}, contents);
+    return {};
+  }
+  LEASEHOLD_CHECK(write_file(file, contents, public_file));
+  print(json.set("file", file), text);
+  return {};
+}
+
+int run(const Program& program, int argc, const char* const* argv) {
+  try {
+    const auto status = parse_and_run(program, {argv + 1, argv + argc});
+    return status ? *status : report(program, status.error());
+  } catch (const Fault& fault) {
+    return report(program, fault.error());
+  } catch (const std::exception& error) {
+    return report(program, {"internal", error.what()});
+  }
+}
+
+}  // namespace leasehold::cli

@@ -1,0 +1,214 @@
+#include "common/http/client.hpp"
+
+#include <curl/curl.h>
+
+#include <array>
+
+#include "common/base/build_info.hpp"
+#include "common/base/network.hpp"
+#include "common/base/text.hpp"
+#include "common/http/url.hpp"
+
+namespace leasehold::http {
+namespace {
+
+using HeaderList = std::unique_ptr<curl_slist, void (*)(curl_slist*)>;
+
+struct Transfer {
+  Answer answer;
+  size_t limit;
+};
+
+size_t take_body(char* data, size_t /*size*/, size_t count, void* context) {
+  auto& transfer = *static_cast<Transfer*>(context);
+  if (transfer.answer.body.size() + count > transfer.limit) {
+    return 0;
+  }
+  transfer.answer.body.append(data, count);
+  return count;
+}
+
+size_t take_header(char* data, size_t /*size*/, size_t count, void* context) {
+  constexpr size_t max_headers = 200;
+  Headers& headers = static_cast<Transfer*>(context)->answer.headers;
+  const std::string_view line(data, count);
+  if (line.starts_with("HTTP/")) {
+    headers.clear();  // those were the proxy's, or of a 100 Continue
+  } else if (const size_t colon = line.find(':');
+             colon != std::string_view::npos && headers.size() < max_headers) {
+    headers.emplace_back(line.substr(0, colon), trim(line.substr(colon + 1)));
+  }
+  return count;
+}
+
+void set_text(CURL* curl, CURLoption option, const std::string& value) {
+  if (!value.empty()) {
+    curl_easy_setopt(curl, option, value.c_str());
+  }
+}
+
+void apply_options(CURL* curl, const ClientOptions& options, const Url& url) {
+  curl_easy_reset(curl);
+  curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+  curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT_MS, options.connect_timeout.count());
+  curl_easy_setopt(curl, CURLOPT_TIMEOUT_MS, options.timeout.count());
+  curl_easy_setopt(curl, CURLOPT_SSLVERSION, CURL_SSLVERSION_TLSv1_2);
+  // Giving up on a name lookup must not wait for the resolver's thread.
+  curl_easy_setopt(curl, CURLOPT_QUICK_EXIT, 1L);
+  set_text(curl, CURLOPT_USERAGENT, fmt::format("leasehold/{}", build_info::version()));
+  if (!options.proxy.empty()) {
+    curl_easy_setopt(curl, CURLOPT_PROXY, options.proxy.c_str());
+    curl_easy_setopt(curl, CURLOPT_NOPROXY, "");
+  } else if (!options.proxy_from_environment || is_loopback(url.host)) {
+    curl_easy_setopt(curl, CURLOPT_PROXY, "");
+  }
+  curl_easy_setopt(curl, CURLOPT_PROXYAUTH, CURLAUTH_ANY);
+  set_text(curl, CURLOPT_PROXYUSERNAME, options.proxy_user);
+  set_text(curl, CURLOPT_PROXYPASSWORD, options.proxy_password);
+  set_text(curl, CURLOPT_CAINFO, options.ca_file);
+  set_text(curl, CURLOPT_PROXY_CAINFO, options.ca_file);
+  set_text(curl, CURLOPT_SSLCERT, options.certificate_file);
+  set_text(curl, CURLOPT_SSLKEY, options.key_file);
+  set_text(curl, CURLOPT_UNIX_SOCKET_PATH, options.unix_socket);
+}
+
+Result<HeaderList> header_list(const Call& call) {
+  std::vector<std::string> lines{"Expect:"};
+  if (!call.body.empty() && find_header(call.headers, "Content-Type").empty()) {
+    lines.emplace_back("Content-Type: application/json");
+  }
+  for (const auto& [name, value] : call.headers) {
+    lines.push_back(fmt::format("{}: {}", name, value));
+    if (printable(lines.back()) != lines.back()) {
+      return fail("bad_request", "the header {} holds a control character", printable(name));
+    }
+  }
+  HeaderList list(nullptr, curl_slist_free_all);
+  for (const std::string& line : lines) {
+    list.reset(curl_slist_append(list.release(), line.c_str()));
+  }
+  return list;
+}
+
+long number_info(CURL* curl, CURLINFO info) {
+  long value = 0;
+  curl_easy_getinfo(curl, info, &value);
+  return value;
+}
+
+// The issuer of the certificate that a server shows. Only a handshake is made: nothing is sent.
+std::string presented_issuer(CURL* curl, const std::function<CURLcode()>& perform) {
+  curl_easy_setopt(curl, CURLOPT_CONNECT_ONLY, 1L);
+  curl_easy_setopt(curl, CURLOPT_CERTINFO, 1L);
+  curl_easy_setopt(curl, CURLOPT_SSL_VERIFYPEER, 0L);
+  curl_easy_setopt(curl, CURLOPT_SSL_VERIFYHOST, 0L);
+  curl_easy_setopt(curl, CURLOPT_FORBID_REUSE, 1L);
+  perform();
+  curl_certinfo* chain = nullptr;
+  curl_easy_getinfo(curl, CURLINFO_CERTINFO, &chain);
+  if (chain != nullptr && chain->num_of_certs > 0) {
+    for (const curl_slist* field = chain->certinfo[0]; field != nullptr; field = field->next) {
+      if (const std::string_view text = field->data; text.starts_with("Issuer:")) {
+        return printable(trim(text.substr(7)));
+      }
+    }
+  }
+  return "unknown";
+}
+
+}  // namespace
+
+struct Client::Handles {
+  Handles() {
+    static const CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
+    multi.reset(started == CURLE_OK ? curl_multi_init() : nullptr);
+    easy.reset(multi ? curl_easy_init() : nullptr);
+    if (!easy) {
+      throw Fault({"internal", "libcurl could not start"});
+    }
+  }
+
+  // The multi interface lets cancel() interrupt a wait at once.
+  CURLcode perform(const std::atomic<bool>& cancelled) {
+    curl_multi_add_handle(multi.get(), easy.get());
+    int running = 1;
+    while (!cancelled && curl_multi_perform(multi.get(), &running) == CURLM_OK && running > 0) {
+      curl_multi_poll(multi.get(), nullptr, 0, 1000, nullptr);
+    }
+    int queued = 0;
+    const CURLMsg* done = curl_multi_info_read(multi.get(), &queued);
+    const CURLcode code = done != nullptr ? done->data.result : CURLE_ABORTED_BY_CALLBACK;
+    curl_multi_remove_handle(multi.get(), easy.get());
+    return code;
+  }
+
+  std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi{nullptr, curl_multi_cleanup};
+  std::array<char, CURL_ERROR_SIZE> error{};
+  std::unique_ptr<CURL, void (*)(CURL*)> easy{nullptr, curl_easy_cleanup};
+};
+
+std::optional<Seconds> Answer::retry_after(Time now) const {
+  const std::string value(find_header(headers, "Retry-After"));
+  if (const auto seconds = parse_integer(value)) {
+    return Seconds(std::max<int64_t>(*seconds, 0));
+  }
+  const time_t date = curl_getdate(value.c_str(), nullptr);
+  return date < 0 ? std::nullopt : std::optional(std::max(Time(Seconds(date)) - now, Seconds(0)));
+}
+
+Client::Client(ClientOptions options)
+    : options_(std::move(options)), handles_(std::make_unique<Handles>()) {}
+
+Client::~Client() = default;
+
+void Client::cancel() {
+  cancelled_ = true;
+  curl_multi_wakeup(handles_->multi.get());
+}
+
+Result<Answer> Client::send(const Call& call) {
+  LEASEHOLD_TRY(url, Url::parse_web(call.url));
+  LEASEHOLD_TRY(headers, header_list(call));
+  CURL* curl = handles_->easy.get();
+  Transfer transfer{{}, options_.max_answer_bytes};
+  apply_options(curl, options_, url);
+  handles_->error.front() = '\0';
+  curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, handles_->error.data());
+  curl_easy_setopt(curl, CURLOPT_URL, call.url.c_str());
+  curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers.get());
+  curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, take_body);
+  curl_easy_setopt(curl, CURLOPT_WRITEDATA, &transfer);
+  curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, take_header);
+  curl_easy_setopt(curl, CURLOPT_HEADERDATA, &transfer);
+  curl_easy_setopt(curl, CURLOPT_CUSTOMREQUEST, call.method.c_str());
+  if (call.method == "POST" || !call.body.empty()) {
+    curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(call.body.size()));
+    curl_easy_setopt(curl, CURLOPT_POSTFIELDS, call.body.data());
+  }
+
+  const CURLcode code = handles_->perform(cancelled_);
+  transfer.answer.status = static_cast<int>(number_info(curl, CURLINFO_RESPONSE_CODE));
+  const long tunnel_status = number_info(curl, CURLINFO_HTTP_CONNECTCODE);
+  std::string cause = printable(handles_->error.front() != '\0' ? handles_->error.data()
+                                                                : curl_easy_strerror(code));
+  if (transfer.answer.status == 407 || (code != CURLE_OK && tunnel_status == 407)) {
+    cause = "the proxy answered 407: it wants a user name and password, or refused those given";
+  } else if (code == CURLE_OK) {
+    return std::move(transfer.answer);
+  } else if (tunnel_status >= 300) {
+    cause = fmt::format("the proxy refused the connection with status {}", tunnel_status);
+  } else if (code == CURLE_WRITE_ERROR) {
+    cause = fmt::format("the answer is larger than {} bytes", options_.max_answer_bytes);
+  } else if (cause.find("proxy syntax") != std::string::npos ||
+             cause.find("proxy scheme") != std::string::npos) {
+    cause = "the proxy's address is not a URL that can be used";  // curl would quote its password
+  } else if (code == CURLE_PEER_FAILED_VERIFICATION) {
+    cause += fmt::format(
+        " (the certificate's issuer is {}; if that is a CA that you trust, set it as the CA file)",
+        presented_issuer(curl, [&] { return handles_->perform(cancelled_); }));
+    handles_->easy.reset(curl_easy_init());  // nothing of the unchecked connection is kept
+  }
+  return fail("unreachable", "cannot reach {}: {}", url.shown, cause);
+}
+
+}  // namespace leasehold::http

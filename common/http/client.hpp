@@ -1,0 +1,74 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "common/base/clock.hpp"
+#include "common/base/files.hpp"
+#include "common/base/result.hpp"
+#include "common/http/headers.hpp"
+
+namespace leasehold::http {
+
+struct ClientOptions {
+  Milliseconds connect_timeout = Seconds(10);
+  Milliseconds timeout = Seconds(60);
+  size_t max_answer_bytes = max_file_bytes;
+
+  // A proxy's URL, which may hold a user and password. Without one, requests go direct, unless
+  // `proxy_from_environment` lets https_proxy and its kin apply. Those never apply to loopback.
+  std::string proxy;
+  std::string proxy_user;
+  std::string proxy_password;
+  bool proxy_from_environment = false;
+
+  // Trusted as well as the system's certificate folder.
+  std::string ca_file;
+  std::string certificate_file;
+  std::string key_file;
+
+  std::string unix_socket;
+};
+
+struct Call {
+  std::string method = "GET";
+  std::string url;
+  Headers headers;
+  std::string body;  // sent as JSON unless `headers` has a Content-Type
+};
+
+struct Answer {
+  int status = 0;
+  Headers headers;
+  std::string body;
+
+  // In seconds or as a date.
+  [[nodiscard]] std::optional<Seconds> retry_after(Time now) const;
+};
+
+// HTTP through libcurl, for one thread at a time. It checks certificates, follows no redirects and
+// keeps its connection between calls.
+class Client {
+ public:
+  explicit Client(ClientOptions options = {});
+  ~Client();
+
+  // Any answer is a success. Otherwise the code is "unreachable", and the message gives the real
+  // cause: the name that did not resolve, the proxy's 407, the issuer that is not trusted.
+  Result<Answer> send(const Call& call);
+
+  // From any thread: ends the call under way, and fails all later ones.
+  void cancel();
+
+ private:
+  struct Handles;
+
+  ClientOptions options_;
+  std::unique_ptr<Handles> handles_;
+  std::atomic<bool> cancelled_ = false;
+};
+
+}  // namespace leasehold::http

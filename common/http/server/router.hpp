@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/http/server/message.hpp"
+
+namespace leasehold::http {
+
+inline constexpr size_t default_body_limit = 64 * 1024;
+
+using Handler = std::function<Response(const Request&)>;
+
+// Looks at a request before its body is read, and may refuse it. It runs on the event loop, so it
+// must not block.
+using Guard = std::function<std::optional<Response>(const Request&)>;
+
+struct Route {
+  std::string method;  // a GET route answers HEAD too
+  std::string path;    // exact, or a prefix if it ends in *
+  Handler handler;
+  Guard guard;
+  size_t body_limit = default_body_limit;
+  // The handler never blocks, and runs on the event loop instead of a worker thread.
+  bool is_quick = false;
+};
+
+// Filled before the server starts, and only read after.
+class Router {
+ public:
+  void add(Route route) { routes_.push_back(std::move(route)); }
+  [[nodiscard]] const std::vector<Route>& routes() const { return routes_; }
+
+  // The first route that matches, or one that answers 404 or 405.
+  [[nodiscard]] const Route& find(const Request& request) const;
+
+ private:
+  std::vector<Route> routes_;
+};
+
+// Runs a handler. An exception is logged and becomes 503 storage_failed, or 500.
+Response run_handler(const Handler& handler, const Request& request);
+
+}  // namespace leasehold::http
