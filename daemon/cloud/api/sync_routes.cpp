@@ -1,0 +1,128 @@
+#include "daemon/cloud/api/sync_routes.hpp"
+
+#include "common/base/text.hpp"
+#include "common/http/server/assets.hpp"
+#include "common/protocol/license_key.hpp"
+#include "daemon/cloud/sync/visit.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+using http::Response;
+using protocol::Action;
+
+// Room for years of usage reports on many licenses.
+constexpr size_t request_limit = 16 * 1024 * 1024;
+
+bool takes_key(Action action) { return action == Action::pair || action == Action::migrate; }
+
+int status_for(Action action, const std::string& code) {
+  static const std::map<std::string, int> statuses{
+      {"bad_request", 400},    {"unauthorized", 401},  {"not_found", 404},
+      {"already_paired", 409}, {"single_device", 409}, {"migration_limit", 429}};
+  if (code == "expired" && takes_key(action)) {
+    return 410;
+  }
+  const auto found = statuses.find(code);
+  return found == statuses.end() ? 403 : found->second;
+}
+
+// Without a proof nothing can be done, but a key that would be refused anyway is told so.
+Error refuse_unproven(Cloud& cloud, Action action, const std::string& typed_key) {
+  Error missing{"bad_request", "'proof' is missing: it is the request signed by the site's key"};
+  if (!takes_key(action) || typed_key.empty()) {
+    return missing;
+  }
+  const auto key = protocol::LicenseKey::parse(typed_key);
+  return cloud.read([&](Work& work) {
+    const auto license =
+        key ? find_license_by_key(work.database, key->stored_hash()) : std::nullopt;
+    const Status usable = license ? check_usable(*license, work.now)
+                                  : fail("not_found", "the vendor knows no such license key");
+    return usable ? missing : usable.error();
+  });
+}
+
+// The other members of the body are for people and proxies. Only the proof is believed.
+Result<protocol::SignedRequest> read_proof(Cloud& cloud, Action action, const std::string& text) {
+  LEASEHOLD_TRY(body, Json::parse(text));
+  Fields fields(body);
+  const std::string proof = fields.text_or("proof");
+  const std::string typed_key = fields.text_or("license_key");
+  LEASEHOLD_CHECK(fields.status());
+  if (proof.empty()) {
+    return refuse_unproven(cloud, action, typed_key);
+  }
+  auto verified = protocol::SignedRequest::verify(proof);
+  if (!verified) {
+    return fail(verified.error().code == "bad_signature" ? "unauthorized" : "bad_request",
+                "'proof' is refused: {}", verified.error().message);
+  }
+  if (verified->request.action != action) {
+    return fail("bad_request", "'proof' is a request to {}, which belongs at {}",
+                protocol::action_name(verified->request.action),
+                protocol::route_for(verified->request.action));
+  }
+  return verified;
+}
+
+Response render(Action action, const Outcome& outcome) {
+  Json body = Json::object();
+  if (!outcome.bundle.empty()) {
+    body.set("bundle", outcome.bundle).set("site_id", outcome.site_id);
+  }
+  if (outcome.refusal) {
+    body.set("status", to_upper(outcome.refusal->code));
+    return Response::refusal(status_for(action, outcome.refusal->code), *outcome.refusal,
+                             std::move(body));
+  }
+  if (action == Action::unpair) {
+    body.set("unpaired", true);
+  } else if (action == Action::sync) {
+    body.set("valid", true)
+        .set("status", outcome.renewed ? "RENEWED" : "OK")
+        .set("renewed_token", outcome.token)
+        .set("valid_until", outcome.valid_until);
+  } else {
+    body.set("token", outcome.token)
+        .set("license_id", outcome.license_id)
+        .set(action == Action::pair ? "paired_at" : "migrated_at", outcome.at);
+  }
+  return Response::json(200, body);
+}
+
+http::Route exchange_route(Cloud& cloud, http::RateLimiter& wrong_keys, Action action) {
+  http::Route route{
+      .method = "POST", .path = protocol::route_for(action), .body_limit = request_limit};
+  route.handler = [&cloud, &wrong_keys, action](const http::Request& request) {
+    const auto proof = read_proof(cloud, action, request.body);
+    const Outcome outcome = proof ? answer_request(cloud, *proof, request.peer.client)
+                                  : Outcome{.refusal = proof.error()};
+    if (takes_key(action) && outcome.refusal && outcome.refusal->code == "not_found") {
+      wrong_keys.count(request.peer.client);
+    }
+    return render(action, outcome);
+  };
+  if (takes_key(action)) {
+    route.guard = [&wrong_keys](const http::Request& request) {
+      return wrong_keys.refusal(request.peer.client, "wrong license keys from this address");
+    };
+  }
+  return route;
+}
+
+}  // namespace
+
+void add_sync_routes(http::Router& router, Cloud& cloud, http::RateLimiter& wrong_keys) {
+  for (const Action action : {Action::pair, Action::sync, Action::migrate, Action::unpair}) {
+    router.add(exchange_route(cloud, wrong_keys, action));
+  }
+  router.add({"GET", "/api/license/revocations", [&cloud](const http::Request& request) {
+                const auto list = cloud.read(
+                    [](Work& work) { return work.keys.revocations(work.database, work.now); });
+                return http::cacheable(request, "application/jwt", list->compact,
+                                       std::to_string(list->version));
+              }});
+}
+
+}  // namespace leasehold::cloud

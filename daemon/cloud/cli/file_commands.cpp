@@ -1,0 +1,59 @@
+#include "common/base/text.hpp"
+#include "daemon/cloud/cli/commands.hpp"
+#include "daemon/cloud/cli/config.hpp"
+#include "daemon/cloud/sync/file_exchange.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+Status exchange(const cli::Arguments& arguments) {
+  const std::string source = arguments.text("REQUEST_FILE");
+  LEASEHOLD_TRY(bytes, read_file(source));
+  LEASEHOLD_TRY(cloud, open_cloud(arguments));
+  const auto reply = answer_request_file(*cloud, bytes);
+  if (!reply) {
+    return reply.error().within(source);
+  }
+  const Outcome& outcome = reply->outcome;
+  const std::string_view action = protocol::action_name(reply->action);
+  const std::string status =
+      outcome.refusal ? to_upper(outcome.refusal->code) : (outcome.renewed ? "RENEWED" : "OK");
+  return arguments.write_out(
+      reply->text,
+      Json::object({{"action", action},
+                    {"site_id", outcome.site_id},
+                    {"license_id", outcome.license_id},
+                    {"status", status}}),
+      fmt::format("Answered the request of {} to {}: {}.\nThe site imports {}.", outcome.site_id,
+                  action, outcome.refusal ? printable(outcome.refusal->message) : status,
+                  arguments.text("out")));
+}
+
+Status revocations(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(cloud, open_cloud(arguments));
+  const auto list =
+      cloud->read([](Work& work) { return work.keys.revocations(work.database, work.now); });
+  return arguments.write_out(revocations_file(*list), Json::object({{"version", list->version}}),
+                             fmt::format("Wrote version {} of the revocation list to {}.",
+                                         list->version, arguments.text("out")));
+}
+
+}  // namespace
+
+std::vector<cli::Command> file_commands() {
+  const cli::Option out{"out", "FILE", "Where to write it; - is stdout",
+                        cli::Option::Use::required};
+  return {{.name = "exchange",
+           .summary = "Answer a site's request file with a reply file",
+           .positionals = {{"REQUEST_FILE", "What the site sent; - is stdin"}},
+           .options = {out},
+           .examples = {"exchange request.txt --out reply.txt"},
+           .run = exchange},
+          {.name = "revocations",
+           .summary = "Write the revocation list as a file for sites behind an air gap",
+           .options = {out},
+           .examples = {"revocations --out revocations.txt"},
+           .run = revocations}};
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,143 @@
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+#include "daemon/cloud/cli/commands.hpp"
+#include "daemon/cloud/cli/config.hpp"
+#include "daemon/cloud/cli/term_options.hpp"
+#include "daemon/cloud/licensing/license_view.hpp"
+#include "daemon/cloud/licensing/lifecycle.hpp"
+#include "daemon/cloud/licensing/placement.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+std::string one_line(const License& license, Time now) {
+  const protocol::Terms& terms = license.terms;
+  return fmt::format(
+      "{} is {}: {} of {} for {}, from {}, {}.", license.id, license.status_text(now),
+      count_of(terms.seats, "seat"), terms.product, terms.org_id, format_time(terms.valid_from),
+      terms.valid_until ? "until " + format_time(*terms.valid_until) : "without end");
+}
+
+Status issue(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(fields, read_term_options(arguments));
+  LEASEHOLD_TRY(cloud, open_cloud(arguments));
+  const auto issued =
+      cloud->write(actor_of(arguments), [&](Work& work) { return issue_license(work, fields); });
+  if (!issued) {
+    return blame_option(issued.error());
+  }
+  const Time now = cloud->clock().now();
+  arguments.print(license_summary(issued->license, now).set("license_key", issued->key.text()),
+                  fmt::format("{}\nIts key, which is shown only this once:\n\n  {}\n",
+                              one_line(issued->license, now), issued->key.text()));
+  return {};
+}
+
+// Runs one change to the license that the command names, and prints the license with `note`.
+Status update(const cli::Arguments& arguments, std::string_view note,
+              const std::function<Result<License>(Work&, const std::string& id)>& action) {
+  LEASEHOLD_TRY(cloud, open_cloud(arguments));
+  const auto license = cloud->write(actor_of(arguments),
+                                    [&](Work& work) { return action(work, arguments.text("ID")); });
+  if (!license) {
+    return blame_option(license.error());
+  }
+  const Time now = cloud->clock().now();
+  arguments.print(license_summary(*license, now),
+                  fmt::format("{}\n{}", one_line(*license, now), note));
+  return {};
+}
+
+constexpr std::string_view at_next_sync = "Its site learns of this at its next sync.";
+
+Status change(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(fields, read_term_options(arguments));
+  if (Fields(fields).names().empty()) {
+    return fail("usage",
+                "name what to change, such as --seats 10; see 'leasehold-cloud change --help'");
+  }
+  return update(arguments, at_next_sync, [&](Work& work, const std::string& id) {
+    return change_license(work, id, fields);
+  });
+}
+
+Status extend(const cli::Arguments& arguments) {
+  const auto until = parse_until(arguments.text("until"));
+  if (!until) {
+    return cli::as_usage(until.error().within("--until"));
+  }
+  return update(arguments, at_next_sync, [&](Work& work, const std::string& id) {
+    return extend_license(work, id, *until);
+  });
+}
+
+Status approve(const cli::Arguments& arguments) {
+  return update(arguments, "Its next move is approved; the site can now ask again.",
+                approve_migration);
+}
+
+Status allow(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(cloud, open_cloud(arguments));
+  const std::string url = arguments.text("URL") == "none" ? "" : arguments.text("URL");
+  const auto site = cloud->write(actor_of(arguments), [&](Work& work) {
+    return allow_callback(work, arguments.text("ID"), url);
+  });
+  if (!site) {
+    return blame_option(site.error());
+  }
+  const bool active = !url.empty() && url == site->callback_url;
+  arguments.print(Json::object({{"site_id", site->id}, {"callback_allowed", active}}),
+                  fmt::format("{} {}", site->id,
+                              active        ? "is now nudged after each revocation."
+                              : url.empty() ? "is no longer nudged."
+                                            : "will be nudged once it registers that very URL."));
+  return {};
+}
+
+cli::Command about_license(std::string name, std::string summary, const std::string& example,
+                           std::function<Status(const cli::Arguments&)> run,
+                           std::vector<cli::Option> options = {{"reason", "TEXT", "Why"}}) {
+  std::vector<std::string> examples{fmt::format("{} lic_5f0c2a9e41d7b3860c1e{}", name, example)};
+  return {std::move(name),    std::move(summary),  {{"ID", "The license's id"}},
+          std::move(options), std::move(examples), std::move(run)};
+}
+
+cli::Command status_command(std::string name, std::string summary, LicenseStatus status) {
+  const auto run = [status](const cli::Arguments& arguments) {
+    return update(
+        arguments,
+        "A connected site learns of this within 15 minutes. For one behind an air gap, "
+        "use 'revocations --out FILE'.",
+        [&](Work& work, const std::string& id) { return set_license_status(work, id, status); });
+  };
+  return about_license(std::move(name), std::move(summary), " --reason 'Invoice 1042'", run);
+}
+
+}  // namespace
+
+std::vector<cli::Command> license_commands() {
+  return {{.name = "issue",
+           .summary = "Issue a license, and show its key",
+           .options = term_options(true),
+           .examples = {"issue --org acme --product cad --seats 5 --until 2030-12-31",
+                        "issue --org acme --product cad --seats 50 --until never --grace-days 365"},
+           .run = issue},
+          about_license("change", "Change a license's terms", " --seats 10 --feature render",
+                        change, term_options(false)),
+          about_license("extend", "Move a license's end later", " --until 2031-12-31", extend,
+                        {{"until", "DATE", "A date, a time, or never", cli::Option::Use::required},
+                         {"reason", "TEXT", "Why"}}),
+          status_command("suspend", "Stop a license until it is resumed", LicenseStatus::suspended),
+          status_command("resume", "End a suspension", LicenseStatus::active),
+          status_command("revoke", "Stop a license for good", LicenseStatus::revoked),
+          about_license("approve-migration", "Allow a license's next move", "", approve),
+          {.name = "allow-callback",
+           .summary = "Let the cloud nudge a site when one of its licenses is stopped",
+           .positionals = {{"ID", "The site's id, or that of a license at it"},
+                           {"URL", "The URL that the site registered, or none"}},
+           .examples = {"allow-callback lic_5f0c2a9e41d7b3860c1e "
+                        "https://licenses.acme.example/license/revoke-callback"},
+           .run = allow}};
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,175 @@
+#include "daemon/cloud/cli/term_options.hpp"
+
+#include <array>
+
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+// An option that sets one field to its text or its number.
+struct PlainTerm {
+  const char* option;
+  const char* field;
+  std::string_view value_name;
+  const char* help;
+  bool needed_to_issue = false;
+};
+
+constexpr std::array<PlainTerm, 15> plain_terms{{
+    {"org", "org_id", "ORG", "The customer", true},
+    {"product", "product", "NAME", "What apps ask for", true},
+    {"seats", "seats", "N", "How many may be in use at once", true},
+    {"plan", "plan", "P", "A name for what was sold"},
+    {"email", "email", "E", "The customer's address"},
+    {"grace-days", "grace_days", "N", "Days without a sync until seats are read-only (30)"},
+    {"expiry-grace-days", "expiry_grace_days", "N", "Days past the end until read-only (7)"},
+    {"lock-after-days", "lock_after_days", "N", "Days of read-only until seats are refused (30)"},
+    {"overage-percent", "overage_percent", "N", "How far seats and quotas may be overrun (0)"},
+    {"counting", "counting", "device|session|user", "What shares one seat (device)"},
+    {"borrow-days", "borrow_days", "N", "How long a seat may be taken off the network (0)"},
+    {"trial-days", "trial_days", "N", "The length of a device's trial (0)"},
+    {"trial-uses", "trial_uses", "N", "The uses in a device's trial (0)"},
+    {"cluster-size", "cluster_size", "N", "How many machines may serve the site (1)"},
+    {"site", "site_id", "SITE_ID", "Add it to this paired site at the site's next sync"},
+}};
+
+std::pair<std::string, std::optional<std::string>> split_assignment(const std::string& text) {
+  const size_t equals = text.find('=');
+  if (equals == std::string::npos) {
+    return {text, std::nullopt};
+  }
+  return {text.substr(0, equals), text.substr(equals + 1)};
+}
+
+Json read_feature_options(const cli::Arguments& arguments) {
+  Json features = Json::object();
+  for (const std::string& name : arguments.all("remove-feature")) {
+    features.set(name, nullptr);
+  }
+  for (const std::string& text : arguments.all("feature")) {
+    const auto [name, value] = split_assignment(text);
+    features.set(name, value.value_or("true"));
+  }
+  return features;
+}
+
+Result<Json> read_quota_options(const cli::Arguments& arguments) {
+  constexpr std::string_view daily = "/day";
+  Json quotas = Json::object();
+  for (const std::string& name : arguments.all("remove-quota")) {
+    quotas.set(name, nullptr);
+  }
+  for (const std::string& text : arguments.all("quota")) {
+    const auto [name, value] = split_assignment(text);
+    const std::string amount = value.value_or("");
+    const bool per_day = amount.ends_with(daily);
+    const auto limit =
+        parse_integer(amount.substr(0, amount.size() - (per_day ? daily.size() : 0)));
+    if (!limit) {
+      return fail("usage", "--quota takes NAME=N or NAME=N/day, not '{}'", printable(text));
+    }
+    quotas.set(name, Json::object({{"limit", *limit}, {"per_day", per_day}}));
+  }
+  return quotas;
+}
+
+template <typename T>
+Status set_parsed(Json& fields, const char* field, const char* option, const Result<T>& parsed) {
+  if (!parsed) {
+    return cli::as_usage(parsed.error().within(option));
+  }
+  fields.set(field, *parsed);
+  return {};
+}
+
+}  // namespace
+
+std::vector<cli::Option> term_options(bool for_issue) {
+  using Use = cli::Option::Use;
+  const Use needed = for_issue ? Use::required : Use::optional;
+  std::vector<cli::Option> options{
+      {"until", "DATE", "Its end: a date (the end of that day, UTC), a time, or never", needed},
+      {"from", "DATE", "Its start: a date (the start of that day, UTC) or a time; default now"}};
+  for (const PlainTerm& term : plain_terms) {
+    options.push_back({term.option, std::string(term.value_name), term.help,
+                       term.needed_to_issue ? needed : Use::optional});
+  }
+  options.insert(options.end(),
+                 {{"feature", "NAME[=VALUE]", "A feature; may be repeated", Use::repeatable},
+                  {"quota", "NAME=N[/day]", "A quota; may be repeated", Use::repeatable},
+                  {"max-lease-ttl", "DURATION", "The longest lifetime of a lease (1h)"},
+                  {"no-early-return", "", "A borrowed seat stays counted until its end"},
+                  {"single-device", "", "For one machine, with no site"},
+                  {"reason", "TEXT", "Why, for the audit trail"}});
+  if (!for_issue) {
+    options.insert(options.end(),
+                   {{"remove-feature", "NAME", "Take a feature away", Use::repeatable},
+                    {"remove-quota", "NAME", "Take a quota away", Use::repeatable},
+                    {"early-return", "", "A borrowed seat may be returned early again"}});
+  }
+  return options;
+}
+
+Result<Json> read_term_options(const cli::Arguments& arguments) {
+  Json fields = Json::object();
+  for (const PlainTerm& term : plain_terms) {
+    if (arguments.has(term.option)) {
+      // What is not a number stays text, and is refused with the field's range.
+      const std::string text = arguments.text(term.option);
+      const auto number = term.value_name == "N" ? parse_integer(text) : std::nullopt;
+      fields.set(term.field, number ? Json(*number) : Json(text));
+    }
+  }
+  if (arguments.has("until")) {
+    LEASEHOLD_CHECK(
+        set_parsed(fields, "valid_until", "--until", parse_until(arguments.text("until"))));
+  }
+  if (arguments.has("from")) {
+    LEASEHOLD_CHECK(set_parsed(fields, "valid_from", "--from",
+                               parse_date_or_time(arguments.text("from"), DayEdge::start)));
+  }
+  if (arguments.has("max-lease-ttl")) {
+    LEASEHOLD_CHECK(set_parsed(fields, "max_lease_ttl", "--max-lease-ttl",
+                               parse_duration(arguments.text("max-lease-ttl"))));
+  }
+  if (arguments.has("feature") || arguments.has("remove-feature")) {
+    fields.set("features", read_feature_options(arguments));
+  }
+  if (arguments.has("quota") || arguments.has("remove-quota")) {
+    LEASEHOLD_TRY(quotas, read_quota_options(arguments));
+    fields.set("quotas", std::move(quotas));
+  }
+  if (arguments.has("no-early-return") || arguments.has("early-return")) {
+    fields.set("early_return", !arguments.has("no-early-return"));
+  }
+  if (arguments.has("single-device")) {
+    fields.set("single_device", true);
+  }
+  return fields;
+}
+
+Result<std::optional<Time>> parse_until(const std::string& text) {
+  if (equals_ignoring_case(text, "never")) {
+    return std::optional<Time>();
+  }
+  LEASEHOLD_TRY(time, parse_date_or_time(text, DayEdge::end));
+  return std::optional(time);
+}
+
+Error blame_option(const Error& error) {
+  if (error.code != "bad_request") {
+    return error;
+  }
+  std::string message =
+      replace_all(error.message, "'max_lease_ttl'", "--max-lease-ttl, in seconds,");
+  message = replace_all(replace_all(message, "'features'", "--feature"), "'quotas'", "--quota");
+  for (const PlainTerm& term : plain_terms) {
+    message =
+        replace_all(message, fmt::format("'{}'", term.field), fmt::format("--{}", term.option));
+  }
+  return {"usage", message};
+}
+
+}  // namespace leasehold::cloud

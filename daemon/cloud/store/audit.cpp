@@ -1,0 +1,26 @@
+#include "daemon/cloud/store/audit.hpp"
+
+#include <algorithm>
+
+namespace leasehold::cloud {
+
+void add_audit(Database& database, const AuditEntry& entry) {
+  database.execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+                   {entry.at, entry.actor, entry.action, entry.license_id, entry.site_id,
+                    entry.reason, entry.detail});
+}
+
+std::vector<AuditEntry> audit_of(Database& database, std::string_view license_id, int64_t limit) {
+  const std::string sql = fmt::format(
+      "SELECT at, actor, action, license_id, site_id, reason, detail FROM audit WHERE {} "
+      "ORDER BY id DESC LIMIT ?",
+      license_id.empty() ? "? = ''" : "license_id = ?");
+  auto entries = database.all(sql, {license_id, limit}, [](store::Row& row) {
+    return AuditEntry{row.time(), row.text(), row.text(), row.text(),
+                      row.text(), row.text(), row.text()};
+  });
+  std::ranges::reverse(entries);
+  return entries;
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "daemon/cloud/store/schema.hpp"
+
+namespace leasehold::cloud {
+
+struct AuditEntry {
+  Time at;
+  std::string actor;
+  std::string action;
+  std::string license_id;
+  std::string site_id;
+  std::string reason;
+  std::string detail;
+};
+
+void add_audit(Database& database, const AuditEntry& entry);
+
+// The newest `limit` entries, oldest first; of every license if `license_id` is empty.
+std::vector<AuditEntry> audit_of(Database& database, std::string_view license_id, int64_t limit);
+
+}  // namespace leasehold::cloud

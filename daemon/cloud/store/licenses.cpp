@@ -1,0 +1,73 @@
+#include "daemon/cloud/store/licenses.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+protocol::Terms parse_terms(const std::string& text) {
+  const Json stored = *Json::parse(text);
+  Fields fields(stored);
+  return *fields.finish(protocol::Terms::read(fields));
+}
+
+License read_license(store::Row& row) {
+  return {.id = row.text(),
+          .key_hash = row.text(),
+          .masked_key = row.text(),
+          .terms = parse_terms(row.text()),
+          .email = row.text(),
+          .status = license_status_name.parse(row.text()).value(),
+          .status_reason = row.text(),
+          .status_at = row.time(),
+          .site_id = row.text(),
+          .migration_approved = row.flag(),
+          .created_at = row.time()};
+}
+
+}  // namespace
+
+std::string_view License::status_text(Time now) const {
+  return status == LicenseStatus::active && terms.has_ended(now) ? "expired"
+                                                                 : license_status_name(status);
+}
+
+void save_license(Database& database, const License& license) {
+  database.execute(
+      "INSERT INTO licenses VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11) "
+      "ON CONFLICT (id) DO UPDATE SET key_hash = ?2, masked_key = ?3, terms = ?4, email = ?5, "
+      "status = ?6, status_reason = ?7, status_at = ?8, site_id = ?9, migration_approved = ?10",
+      {license.id, license.key_hash, license.masked_key, license.terms.to_json().dump(),
+       license.email, license_status_name(license.status), license.status_reason, license.status_at,
+       license.site_id, license.migration_approved, license.created_at});
+}
+
+std::optional<License> find_license(Database& database, std::string_view id) {
+  return database.one("SELECT * FROM licenses WHERE id = ?", {id}, read_license);
+}
+
+std::optional<License> find_license_by_key(Database& database, std::string_view key_hash) {
+  return database.one("SELECT * FROM licenses WHERE key_hash = ?", {key_hash}, read_license);
+}
+
+std::vector<License> all_licenses(Database& database) {
+  return database.all("SELECT * FROM licenses ORDER BY rowid", {}, read_license);
+}
+
+std::vector<License> licenses_at_site(Database& database, std::string_view site_id) {
+  return database.all("SELECT * FROM licenses WHERE site_id = ? ORDER BY rowid", {site_id},
+                      read_license);
+}
+
+std::vector<License> licenses_last_at_site(Database& database, std::string_view site_id) {
+  return database.all(
+      "SELECT * FROM licenses WHERE id IN (SELECT license_id FROM pairings JOIN sites "
+      "ON sites.id = site_id AND sites.ended_at = pairings.ended_at WHERE site_id = ?) "
+      "ORDER BY rowid",
+      {site_id}, read_license);
+}
+
+std::vector<std::string> license_ids_with(Database& database, LicenseStatus status) {
+  return database.all("SELECT id FROM licenses WHERE status = ? ORDER BY id",
+                      {license_status_name(status)}, [](store::Row& row) { return row.text(); });
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,162 @@
+#include "daemon/cloud/store/schema.hpp"
+
+#include <array>
+
+namespace leasehold::cloud {
+namespace {
+
+constexpr std::string_view version_1 = R"sql(
+CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+
+CREATE TABLE sites (
+  id TEXT PRIMARY KEY,
+  status TEXT NOT NULL,
+  cluster_id TEXT NOT NULL,
+  created_at INTEGER NOT NULL,
+  ended_at INTEGER,
+  counter INTEGER NOT NULL,
+  paired_counter INTEGER NOT NULL,
+  serial INTEGER NOT NULL,
+  confirmed_serial INTEGER NOT NULL,
+  last_sync_at INTEGER NOT NULL,
+  last_written_at INTEGER NOT NULL,
+  by_file INTEGER NOT NULL,
+  version TEXT NOT NULL,
+  usage_sequence INTEGER NOT NULL,
+  usage_hash TEXT NOT NULL,
+  callback_url TEXT NOT NULL,
+  allowed_callback_url TEXT NOT NULL
+);
+CREATE INDEX sites_ended ON sites (id) WHERE status <> 'active';
+
+CREATE TABLE nodes (
+  key_id TEXT PRIMARY KEY,
+  site_id TEXT NOT NULL REFERENCES sites,
+  install_id TEXT NOT NULL,
+  jwk TEXT NOT NULL,
+  hardware TEXT NOT NULL
+);
+CREATE INDEX nodes_by_site ON nodes (site_id);
+
+CREATE TABLE licenses (
+  id TEXT PRIMARY KEY,
+  key_hash TEXT NOT NULL UNIQUE,
+  masked_key TEXT NOT NULL,
+  terms TEXT NOT NULL,
+  email TEXT NOT NULL,
+  status TEXT NOT NULL,
+  status_reason TEXT NOT NULL,
+  status_at INTEGER NOT NULL,
+  site_id TEXT NOT NULL,
+  migration_approved INTEGER NOT NULL,
+  created_at INTEGER NOT NULL
+);
+CREATE INDEX licenses_by_site ON licenses (site_id);
+CREATE INDEX licenses_by_status ON licenses (status, id);
+
+CREATE TABLE pairings (
+  id INTEGER PRIMARY KEY,
+  license_id TEXT NOT NULL REFERENCES licenses,
+  site_id TEXT NOT NULL REFERENCES sites,
+  how TEXT NOT NULL,
+  is_move INTEGER NOT NULL,
+  reason TEXT NOT NULL,
+  at INTEGER NOT NULL,
+  ended_at INTEGER,
+  ended_by TEXT NOT NULL
+);
+CREATE INDEX pairings_by_license ON pairings (license_id);
+CREATE INDEX pairings_by_site ON pairings (site_id);
+
+CREATE TABLE syncs (
+  site_id TEXT NOT NULL REFERENCES sites,
+  serial INTEGER NOT NULL,
+  at INTEGER NOT NULL,
+  action TEXT NOT NULL,
+  outcome TEXT NOT NULL,
+  counter INTEGER NOT NULL,
+  nonce TEXT NOT NULL,
+  reply_hash TEXT NOT NULL,
+  terms_hash TEXT NOT NULL,
+  address TEXT NOT NULL,
+  version TEXT NOT NULL,
+  uptime INTEGER NOT NULL,
+  PRIMARY KEY (site_id, serial)
+) WITHOUT ROWID;
+CREATE INDEX syncs_by_time ON syncs (at);
+
+CREATE TABLE usage (
+  report TEXT NOT NULL,
+  license_id TEXT NOT NULL REFERENCES licenses,
+  site_id TEXT NOT NULL REFERENCES sites,
+  day TEXT NOT NULL,
+  is_partial INTEGER NOT NULL,
+  totals TEXT NOT NULL,
+  PRIMARY KEY (report, license_id)
+) WITHOUT ROWID;
+CREATE INDEX usage_by_license ON usage (license_id, day);
+
+CREATE TABLE flags (
+  id INTEGER PRIMARY KEY,
+  site_id TEXT NOT NULL REFERENCES sites,
+  kind TEXT NOT NULL,
+  detail TEXT NOT NULL,
+  at INTEGER NOT NULL,
+  cleared_at INTEGER
+);
+CREATE UNIQUE INDEX flags_open ON flags (site_id, kind) WHERE cleared_at IS NULL;
+
+CREATE TABLE revocation_notices (
+  id INTEGER PRIMARY KEY,
+  license_id TEXT NOT NULL REFERENCES licenses,
+  site_id TEXT NOT NULL REFERENCES sites,
+  kind TEXT NOT NULL,
+  list_version INTEGER NOT NULL,
+  at INTEGER NOT NULL,
+  confirmed_at INTEGER
+);
+CREATE INDEX revocation_notices_by_site ON revocation_notices (site_id);
+CREATE INDEX revocation_notices_by_license ON revocation_notices (license_id);
+
+CREATE TABLE audit (
+  id INTEGER PRIMARY KEY,
+  at INTEGER NOT NULL,
+  actor TEXT NOT NULL,
+  action TEXT NOT NULL,
+  license_id TEXT NOT NULL,
+  site_id TEXT NOT NULL,
+  reason TEXT NOT NULL,
+  detail TEXT NOT NULL
+);
+CREATE INDEX audit_by_license ON audit (license_id);
+
+CREATE TABLE outbox (
+  id INTEGER PRIMARY KEY,
+  kind TEXT NOT NULL,
+  once_key TEXT NOT NULL UNIQUE,
+  payload TEXT NOT NULL,
+  attempts INTEGER NOT NULL,
+  due_at INTEGER NOT NULL,
+  last_error TEXT NOT NULL,
+  finished_at INTEGER
+);
+CREATE INDEX outbox_due ON outbox (due_at) WHERE finished_at IS NULL;
+)sql";
+
+}  // namespace
+
+const store::Schema& cloud_schema() {
+  static constexpr std::array migrations{version_1};
+  static constexpr store::Schema schema{"cloud state", 0x4C48'4331, migrations};
+  return schema;
+}
+
+std::string read_setting(Database& database, std::string_view name) {
+  return database.text("SELECT value FROM settings WHERE name = ?", {name});
+}
+
+void write_setting(Database& database, std::string_view name, std::string_view value) {
+  database.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", {name, value});
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,121 @@
+#include "daemon/cloud/sync/exchange.hpp"
+
+#include <algorithm>
+
+#include "common/base/time_text.hpp"
+#include "common/crypto/digest.hpp"
+#include "daemon/cloud/sync/visit.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+using protocol::Action;
+
+Visit identify(Work& work, const protocol::SignedRequest& signed_request,
+               const std::string& address) {
+  const protocol::SyncRequest& request = signed_request.request;
+  if (auto node = find_node(work.database, signed_request.site_key.id())) {
+    Site site = find_site(work.database, node->site_id).value();
+    const bool is_newest = request.counter > site.counter;
+    const bool moved =
+        protocol::compare_hardware(node->hardware, request.hardware).is_other_machine;
+    return {work, request, address, std::move(*node), std::move(site), true, is_newest, moved};
+  }
+  Site site{.id = crypto::random_id("site"), .created_at = work.now, .last_sync_at = work.now};
+  Node node{signed_request.site_key, site.id, request.install_id, request.hardware};
+  return {work, request, address, std::move(node), std::move(site)};
+}
+
+// A sync succeeds while any license is live. Otherwise the most hopeful reason is given.
+Status check_any_live(const std::vector<License>& licenses, Time now) {
+  if (licenses.empty()) {
+    return fail("expired", "the vendor has no license at this site any more");
+  }
+  const auto best = std::ranges::min_element(licenses, {}, [&](const License& license) {
+    return std::pair(license.status, license.terms.has_ended(now));
+  });
+  return check_usable(*best, now);
+}
+
+Status unpair(Visit& visit) {
+  if (visit.site.status != SiteStatus::active) {
+    return {};
+  }
+  // Otherwise a copy could free the license while the original runs on.
+  LEASEHOLD_CHECK(check_site(visit));
+  if (visit.request.counter < visit.site.paired_counter) {
+    return fail("already_paired", "the site paired again after it wrote this request");
+  }
+  end_site(visit.work, visit.site, SiteStatus::unpaired);
+  return {};
+}
+
+Status carry_out(Visit& visit, Outcome& outcome) {
+  if (visit.request.action == Action::pair || visit.request.action == Action::migrate) {
+    LEASEHOLD_TRY(license, admit(visit));
+    outcome.license_id = license.id;
+    return {};
+  }
+  if (!visit.is_known) {
+    return fail("not_found", "the vendor does not know this site; pair it with its license key");
+  }
+  if (visit.request.action == Action::unpair) {
+    return unpair(visit);
+  }
+  LEASEHOLD_CHECK(check_site(visit));
+  return check_any_live(licenses_at_site(visit.work.database, visit.site.id), visit.work.now);
+}
+
+bool concerns_standing(const Visit& visit, const Error& refusal) {
+  if (visit.request.action == Action::sync) {
+    return visit.is_known;
+  }
+  return refusal.code == "superseded" || refusal.code == "fingerprint_mismatch";
+}
+
+}  // namespace
+
+Status check_usable(const License& license, Time now) {
+  if (license.is_live(now)) {
+    return {};
+  }
+  if (license.status == LicenseStatus::active) {
+    return fail("expired", "the license expired at {}; ask the vendor to extend it",
+                format_time(license.terms.valid_until.value_or(now)));
+  }
+  const std::string_view status = license_status_name(license.status);
+  return fail(std::string(status), "the vendor has {} the license{}{}", status,
+              license.status_reason.empty() ? "" : ": ", license.status_reason);
+}
+
+Status check_site(const Visit& visit) {
+  if (visit.site.status != SiteStatus::active) {
+    return fail(
+        "superseded", "this site {}; its licenses are no longer here",
+        visit.site.status == SiteStatus::unpaired ? "was unpaired" : "was replaced by a migration");
+  }
+  if (visit.is_other_machine) {
+    return fail("fingerprint_mismatch",
+                "this is not the machine that was paired; run 'leasehold migrate' on it");
+  }
+  return {};
+}
+
+Outcome answer_request(Cloud& cloud, const protocol::SignedRequest& signed_request,
+                       const std::string& address) {
+  // A refusal is an outcome, and what was recorded on the way to it is kept.
+  return *cloud.write({"site", signed_request.request.reason}, [&](Work& work) -> Result<Outcome> {
+    Visit visit = identify(work, signed_request, address);
+    Outcome outcome{.at = work.now};
+    if (const Status status = carry_out(visit, outcome); !status) {
+      outcome.refusal = status.error();
+    }
+    if (!outcome.refusal || concerns_standing(visit, *outcome.refusal)) {
+      review(visit);
+      reply(visit, outcome);
+    }
+    return outcome;
+  });
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "common/protocol/sync_request.hpp"
+#include "daemon/cloud/licensing/cloud.hpp"
+
+namespace leasehold::cloud {
+
+// What a request came to. A refusal that changes the site's standing has a bundle too.
+struct Outcome {
+  // not_found, already_paired, expired, revoked, suspended, superseded, fingerprint_mismatch,
+  // migration_limit or single_device
+  std::optional<Error> refusal;
+  std::string bundle;
+  std::string site_id;
+  // The license that the request named, or else the site's first live one, and its entitlement.
+  std::string license_id;
+  std::string token;
+  std::optional<Time> valid_until;
+  // The terms differ from those in the last reply that the site holds.
+  bool renewed = false;
+  Time at;
+};
+
+// The vendor's half of every exchange, online and by file. `address` is empty for a file.
+// Answering a request again repeats none of its effects, and gives a fresh reply.
+Outcome answer_request(Cloud& cloud, const protocol::SignedRequest& signed_request,
+                       const std::string& address);
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "daemon/cloud/licensing/placement.hpp"
+#include "daemon/cloud/sync/exchange.hpp"
+
+// The steps of answer_request().
+namespace leasehold::cloud {
+
+// One request from one machine, which the cloud may not know yet.
+struct Visit {
+  Work& work;
+  const protocol::SyncRequest& request;
+  std::string address;
+  Node node;  // as recorded, or as the request describes it
+  Site site;
+  bool is_known = false;
+  // It is later than every other request seen from the site. Files can arrive twice or late.
+  bool is_newest = true;
+  bool is_other_machine = false;
+};
+
+// Pairs or migrates, giving the license that the key belongs to.
+Result<License> admit(Visit& visit);
+
+// Takes in usage and confirmations, moves the site's chain on, and flags what looks wrong.
+void review(Visit& visit);
+
+// Signs the site's bundle, and records the exchange.
+void reply(Visit& visit, Outcome& outcome);
+
+// Why a license cannot be used now, if it cannot.
+Status check_usable(const License& license, Time now);
+
+// Why a site that is known cannot be served, if it cannot.
+Status check_site(const Visit& visit);
+
+}  // namespace leasehold::cloud
