@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "common/base/network.hpp"
+#include "daemon/site/rules/client.hpp"
+
+namespace leasehold::site {
+
+// Addresses as an options file writes them: 10.1.2.3, 10.1.*.*, 10.1.2.10-50, or CIDR.
+class AddressPattern {
+ public:
+  static std::optional<AddressPattern> parse(std::string_view text);
+  [[nodiscard]] bool matches(std::string_view address) const;
+
+ private:
+  std::optional<Network> network_;
+  std::array<std::pair<int64_t, int64_t>, 4> octets_{};
+};
+
+// The clients that a rule is about. One with nothing in it matches nobody.
+struct Audience {
+  bool everyone = false;
+  bool ignores_case = false;  // names are then held in lower case
+  std::set<std::string> users;
+  std::set<std::string> hosts;
+  std::vector<std::string> host_patterns;  // with * in them
+  std::vector<AddressPattern> addresses;
+
+  void add_user(const std::string& name);
+  // A host name, which may have wildcards, or an address.
+  void add_host(const std::string& name);
+
+  [[nodiscard]] bool includes(const Client& client) const;
+};
+
+}  // namespace leasehold::site

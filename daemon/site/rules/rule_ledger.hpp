@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "daemon/site/rules/rules.hpp"
+
+namespace leasehold::site {
+
+// Counts one product's seats against its RESERVE and MAX rules.
+class RuleLedger {
+ public:
+  // A rule, and for one that counts each user or host by itself, which.
+  using Account = std::pair<const Rule*, std::string>;
+
+  // `rules` must outlive this.
+  explicit RuleLedger(const ProductRules& rules) : rules_(&rules) {}
+
+  // The accounts that a new seat for this client is charged to.
+  [[nodiscard]] std::vector<Account> accounts_for(const Client& client) const;
+  void charge(const std::vector<Account>& accounts, int64_t seats);
+
+  // The code is "denied" if `seats` more would pass a MAX.
+  [[nodiscard]] Status check_maximums(const Client& client, int64_t seats) const;
+
+  // Seats that are reserved and not in use.
+  struct Reserved {
+    int64_t for_client = 0;
+    int64_t for_others = 0;
+    int64_t ever_for_others = 0;  // in use or not
+    const Rule* rule = nullptr;   // one of those that hold seats for others
+  };
+  [[nodiscard]] Reserved reserved(const Client& client) const;
+
+ private:
+  [[nodiscard]] int64_t used(const Account& account) const;
+  [[nodiscard]] const Rule* reservation_for(const Client& client) const;
+  [[nodiscard]] std::vector<Account> maximums_for(const Client& client) const;
+
+  const ProductRules* rules_;
+  std::map<Account, int64_t> used_;
+};
+
+}  // namespace leasehold::site

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <initializer_list>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "common/base/clock.hpp"
+#include "common/base/enum_names.hpp"
+#include "daemon/site/rules/client.hpp"
+
+namespace leasehold::site {
+
+// Rises with every grant, so it also tells which lease is newer.
+using LeaseId = int64_t;
+std::string format_lease_id(LeaseId id);
+std::optional<LeaseId> parse_lease_id(std::string_view text);
+
+// A hash of several names, as the key of an index. A session's secret is only ever kept this way.
+struct Digest {
+  std::array<int64_t, 2> words{};
+
+  static Digest of(std::initializer_list<std::string_view> parts);
+  [[nodiscard]] std::string hex() const;
+  auto operator<=>(const Digest&) const = default;
+
+  struct Hash {
+    size_t operator()(const Digest& digest) const noexcept {
+      return static_cast<size_t>(digest.words[0]);
+    }
+  };
+};
+
+// One holder's claim on seats of one license. Several leases may share a seat. This is what is
+// stored; deadlines are not, which is why a heartbeat needs no disk.
+struct Lease {
+  LeaseId id = 0;
+  Digest holder;  // of the product, the device and the session
+  std::string product;
+  std::string license_id;
+  std::string asked_license;  // empty if any license of the product will do
+  std::string feature;
+  Client client;
+  int64_t count = 1;
+  Time granted_at;
+  Seconds longest_lifetime{0};
+  std::optional<Time> borrowed_until;  // by the clock floor
+  bool lingering = false;              // its holder has left, and a LINGER rule keeps the seat
+
+  bool operator==(const Lease&) const = default;
+};
+
+// Something that happened to a lease. The names are those of the audit trail.
+struct LeaseChange {
+  enum class Kind {
+    granted,
+    borrowed,
+    updated,
+    moved,
+    lingering,
+    // These end it.
+    released,
+    expired,
+    released_by_admin,
+    withdrawn,
+  };
+
+  Kind kind;
+  Lease lease;
+  Time at;
+  std::string actor;
+
+  [[nodiscard]] bool ends_lease() const { return kind >= Kind::released; }
+};
+
+inline constexpr EnumNames<LeaseChange::Kind, 9> lease_change_name{
+    {"granted", "borrowed", "updated", "moved", "lingering", "released", "expired",
+     "released_by_admin", "withdrawn"}};
+
+// The present, as the rules of seats see it.
+struct Moment {
+  Uptime uptime{0};  // leases run on this
+  Time now;          // standing runs on this: the later of the wall clock and the floor
+  Time floor;        // borrows end by this
+  bool can_write = true;
+};
+
+}  // namespace leasehold::site

@@ -1,0 +1,115 @@
+#include "daemon/site/seats/lease_book.hpp"
+
+#include <algorithm>
+
+namespace leasehold::site {
+namespace {
+
+size_t hash_of(const std::string& text) { return std::hash<std::string>()(text); }
+
+}  // namespace
+
+LiveLease& LeaseBook::add(LiveLease lease) {
+  const LeaseId id = lease.id;
+  LiveLease& added = leases_.emplace_hint(leases_.end(), id, std::move(lease))->second;
+  by_holder_.emplace(added.holder, &added);
+  if (added.borrowed_until) {
+    borrow_ends_.emplace(*added.borrowed_until, id);
+  } else {
+    added.check_at = added.deadline;
+    deadlines_.emplace_hint(deadlines_.end(), added.check_at, id);
+  }
+  note_host_name(added, true);
+  count(added);
+  return added;
+}
+
+LiveLease LeaseBook::remove(LeaseId id) {
+  auto node = leases_.extract(id);
+  LiveLease& lease = node.mapped();
+  const auto [first, last] = by_holder_.equal_range(lease.holder);
+  by_holder_.erase(
+      std::find_if(first, last, [&](const auto& entry) { return entry.second->id == id; }));
+  if (lease.borrowed_until) {
+    borrow_ends_.erase({*lease.borrowed_until, id});
+  } else {
+    deadlines_.erase({lease.check_at, id});
+  }
+  note_host_name(lease, false);
+  pool(lease.product).remove(lease, lease.seat);
+  return std::move(lease);
+}
+
+void LeaseBook::count(LiveLease& lease) {
+  Pool& product = pool(lease.product);
+  lease.seat = Pool::seat_of(lease, product.stock(lease.license_id));
+  product.add(lease, lease.seat);
+}
+
+LiveLease* LeaseBook::find(LeaseId id) {
+  const auto found = leases_.find(id);
+  return found == leases_.end() ? nullptr : &found->second;
+}
+
+std::vector<LiveLease*> LeaseBook::held_by(const Digest& holder) {
+  std::vector<LiveLease*> held;
+  for (auto [entry, last] = by_holder_.equal_range(holder); entry != last; ++entry) {
+    held.push_back(entry->second);
+  }
+  std::ranges::sort(held, {}, &LiveLease::id);
+  return held;
+}
+
+LiveLease* LeaseBook::next_due(const Moment& moment) {
+  while (!deadlines_.empty() && deadlines_.begin()->first <= moment.uptime) {
+    LiveLease& lease = leases_.at(deadlines_.begin()->second);
+    if (lease.deadline <= moment.uptime) {
+      return &lease;
+    }
+    auto entry = deadlines_.extract(deadlines_.begin());
+    lease.check_at = lease.deadline;
+    entry.value().first = lease.deadline;
+    deadlines_.insert(std::move(entry));
+  }
+  // Times are whole seconds, so the second in which a borrow ends still belongs to it.
+  const bool borrow_ended = !borrow_ends_.empty() && borrow_ends_.begin()->first < moment.floor;
+  return borrow_ended ? &leases_.at(borrow_ends_.begin()->second) : nullptr;
+}
+
+void LeaseBook::note_host_name(const Lease& lease, bool added) {
+  if (lease.client.hostname.empty() || lease.lingering) {
+    return;
+  }
+  const auto device = host_names_.try_emplace(hash_of(lease.client.device_id)).first;
+  HostNames& names = device->second;
+  const size_t name = hash_of(lease.client.hostname);
+  names = added ? HostNames{names.leases + 1, names.sum + name}
+                : HostNames{names.leases - 1, names.sum - name};
+  if (names.leases == 0) {
+    host_names_.erase(device);
+  }
+}
+
+bool LeaseBook::has_clone(const Lease& lease) const {
+  const auto device = host_names_.find(hash_of(lease.client.device_id));
+  return !lease.client.hostname.empty() && device != host_names_.end() &&
+         device->second.sum != device->second.leases * hash_of(lease.client.hostname);
+}
+
+Pool& LeaseBook::pool(const std::string& product) {
+  const auto found = pools_.find(product);
+  return found != pools_.end() ? found->second
+                               : pools_.try_emplace(product, rules_->of(product)).first->second;
+}
+
+void LeaseBook::recount(std::shared_ptr<const Rules> rules) {
+  for (auto& [product, each] : pools_) {
+    each.forget_counts(rules->of(product));
+  }
+  rules_ = std::move(rules);
+  for (auto& [id, lease] : leases_) {
+    count(lease);
+  }
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "common/protocol/standing.hpp"
+
+namespace leasehold::site {
+
+// A license at one moment, with all that an answer needs from it. Never changed once made.
+struct LicenseView {
+  protocol::Entitlement entitlement;
+  protocol::Standing standing;
+  std::string keys;  // the key list that vouches for the entitlement
+  std::string entitlement_hash;
+  std::string chain_id;
+  std::string masked_key;
+  std::string reason;  // the vendor's, for a revocation or a suspension
+
+  [[nodiscard]] const std::string& id() const { return entitlement.license_id; }
+  [[nodiscard]] const protocol::Terms& terms() const { return entitlement.terms; }
+  // The seats bought, plus the overage allowed.
+  [[nodiscard]] int64_t limit() const {
+    return protocol::with_overage(terms().seats, terms().overage_percent);
+  }
+
+  // Why it lends nothing. Ask only if it does not.
+  [[nodiscard]] Error refusal() const;
+};
+
+using LicenseViews = std::vector<std::shared_ptr<const LicenseView>>;
+
+}  // namespace leasehold::site

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "common/protocol/lease_token.hpp"
+#include "daemon/site/seats/lease.hpp"
+#include "daemon/site/seats/license_view.hpp"
+
+namespace leasehold::site {
+
+struct SeatRequest {
+  Client client;
+  std::string session_id;
+  // The product is always set by the time that a request reaches the seat table.
+  std::string product;
+  std::string license_id;
+  std::string org_id;
+  std::string feature;
+  std::optional<int64_t> count;
+  bool queue = false;
+  std::optional<Seconds> borrow_for;
+
+  [[nodiscard]] Digest holder() const {
+    return Digest::of({"holder", product, client.device_id, session_id});
+  }
+};
+
+struct Grant {
+  LeaseId lease_id = 0;
+  std::shared_ptr<const LicenseView> license;
+  protocol::LeaseKind kind = protocol::LeaseKind::floating;
+  int64_t count = 1;
+  Seconds lifetime{0};
+  std::vector<protocol::Warning> warnings;  // beyond those of the license's standing
+
+  // To take it back if it cannot be written.
+  bool is_new = false;
+  std::optional<Lease> replaced;
+  uint32_t handout = 0;
+};
+
+// A refusal is an outcome. `error.code` is the `reason` of the answer.
+struct Refusal {
+  Error error;
+  std::string cause;     // of lease_lost
+  int64_t position = 0;  // in the queue, from 1
+  Seconds retry_in{0};
+};
+
+using Decision = std::variant<Grant, Refusal>;
+
+}  // namespace leasehold::site

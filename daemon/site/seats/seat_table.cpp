@@ -1,0 +1,302 @@
+#include "daemon/site/seats/seat_table.hpp"
+
+#include <algorithm>
+
+#include "common/base/time_text.hpp"
+
+namespace leasehold::site {
+namespace {
+
+using Kind = LeaseChange::Kind;
+
+// How many overdue leases a request clears before it looks for room.
+constexpr size_t expiries_per_request = 64;
+
+Error storage_failed() {
+  return fail("storage_failed",
+              "the license server cannot write to its disk, so it makes no new "
+              "grants; seats that are held keep renewing");
+}
+
+}  // namespace
+
+std::optional<protocol::Warning> overage_warning(const LicenseView& license, int64_t in_use,
+                                                 std::optional<Time> over_since) {
+  const protocol::Terms& terms = license.terms();
+  const protocol::Verdict verdict = protocol::verdict_for(in_use, terms.seats, license.limit());
+  if (verdict == protocol::Verdict::ok) {
+    return std::nullopt;
+  }
+  const std::string use = fmt::format("{} seats of {} are in use, and {} were bought.", in_use,
+                                      terms.product, terms.seats);
+  if (verdict == protocol::Verdict::blocked) {
+    return protocol::Warning{
+        "over_limit",
+        fmt::format("{} The newest holders lose theirs{}.", use,
+                    over_since ? " at " + format_time(*over_since + SeatTable::surplus_patience)
+                               : " within a day")};
+  }
+  return protocol::Warning{verdict == protocol::Verdict::urgent ? "overage_urgent" : "overage",
+                           fmt::format("{} No more than {} are allowed.", use, license.limit())};
+}
+
+Seconds SeatTable::lifetime_for(const LicenseView& license) const {
+  const auto& timeout = book_.rules()->of(license.terms().product).timeout;
+  // In an options file, a timeout of 0 means that there is none.
+  const Seconds wanted = timeout && timeout->amount > 0 ? Seconds(timeout->amount) : lifetime_;
+  return std::clamp(wanted, protocol::min_lease_ttl, license.terms().max_lease_ttl);
+}
+
+void SeatTable::restore(Lease lease, const Moment& moment) {
+  last_id_ = std::max(last_id_, lease.id);
+  const Uptime deadline = moment.uptime + lease.longest_lifetime;
+  book_.add({std::move(lease), deadline});
+}
+
+LiveLease* SeatTable::find_held(const SeatRequest& request, const Moment& moment) {
+  Pool& pool = book_.pool(request.product);
+  for (LiveLease* lease : book_.held_by(request.holder())) {
+    if (!lease->borrowed_until && lease->deadline <= moment.uptime) {
+      end(lease->id, Kind::expired, moment);
+      continue;
+    }
+    const Stock& stock = pool.stock(lease->license_id);
+    const bool same_license = request.license_id.empty() ||
+                              request.license_id == lease->asked_license ||
+                              pool.suits(stock, request.license_id, {});
+    const bool same_feature = request.feature.empty() || request.feature == lease->feature ||
+                              pool.suits(stock, {}, request.feature);
+    if (same_license && same_feature) {
+      return lease;
+    }
+  }
+  return nullptr;
+}
+
+Decision SeatTable::validate(const SeatRequest& request, const Moment& moment) {
+  expire(moment, expiries_per_request);
+  LiveLease* held = find_held(request, moment);
+  if (held == nullptr || request.borrow_for || request.count.value_or(held->count) != held->count) {
+    return check_out(request, held, moment);
+  }
+  Decision renewed = renew(*held, moment);
+  const auto* refusal = std::get_if<Refusal>(&renewed);
+  const bool lost_for_good = refusal != nullptr && refusal->error.code == "lease_lost";
+  // One that lost its seat to a lower limit now asks like anyone else.
+  return lost_for_good ? check_out(request, held, moment) : renewed;
+}
+
+Decision SeatTable::heartbeat(const SeatRequest& request, const Moment& moment) {
+  if (LiveLease* held = find_held(request, moment)) {
+    return renew(*held, moment);
+  }
+  const auto candidates =
+      book_.pool(request.product).candidates(request.license_id, request.feature);
+  return candidates ? lost(request) : Refusal{candidates.error()};
+}
+
+// Makes a lease, or changes the size or the borrow of one that is held. The old lease is taken out
+// of the count while the new one is placed, and put back if that fails.
+Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const Moment& moment) {
+  if (held == nullptr && book_.pool(request.product).rules().linger) {
+    const auto lingering = book_.held_by(lingering_holder(request.product, request.client));
+    held = lingering.empty() ? nullptr : lingering.front();
+  }
+  std::optional<LiveLease> before;
+  if (held != nullptr) {
+    before = book_.remove(held->id);
+  }
+  const bool is_new = !before || before->lingering;
+  LiveLease wanted = before.value_or(LiveLease());
+  if (!before) {
+    // Following the clock keeps ids from coming round again after a restart.
+    wanted.id = std::max(last_id_ + 1, moment.now.time_since_epoch().count() << 20);
+    wanted.granted_at = moment.now;
+  }
+  if (is_new) {
+    wanted.holder = request.holder();
+    wanted.product = request.product;
+    wanted.asked_license = request.license_id;
+    wanted.feature = request.feature;
+    wanted.client = request.client;
+    wanted.longest_lifetime = Seconds(0);
+    wanted.deadline = moment.uptime;
+    wanted.lingering = false;
+  }
+  wanted.count = request.count.value_or(is_new ? 1 : wanted.count);
+  if (before && before->borrowed_until) {
+    wanted.count = std::max(wanted.count, before->count);  // the borrowed token is still out there
+  }
+
+  const auto stock =
+      choose_stock(request, wanted, before && !before->is_surplus ? &*before : nullptr, moment);
+  if (!stock) {
+    if (before) {
+      book_.add(*before);
+    }
+    return refuse_or_queue(request, wanted, stock.error(), moment);
+  }
+
+  const LicenseView& license = *(*stock)->license;
+  Seconds lifetime = lifetime_for(license);
+  if (request.borrow_for) {
+    lifetime = std::min(*request.borrow_for, license.standing.degrades_at() - moment.now);
+    wanted.borrowed_until = std::max(wanted.borrowed_until.value_or(Time()), moment.now + lifetime);
+  } else {
+    wanted.longest_lifetime = std::max(wanted.longest_lifetime, lifetime);
+    wanted.deadline = std::max(wanted.deadline, moment.uptime + lifetime);
+  }
+  wanted.license_id = license.id();
+  wanted.is_surplus = false;
+  last_id_ = std::max(last_id_, wanted.id);
+  book_.pool(request.product).queue().leave(wanted.holder);
+  LiveLease& lease = book_.add(std::move(wanted));
+  changes_.push_back(
+      {request.borrow_for ? Kind::borrowed : (is_new ? Kind::granted : Kind::updated),
+       static_cast<const Lease&>(lease), moment.now});
+
+  Grant grant = hand_out(lease, lifetime);
+  grant.kind = request.borrow_for ? protocol::LeaseKind::borrowed : protocol::LeaseKind::floating;
+  grant.is_new = is_new;
+  if (before) {
+    grant.replaced = static_cast<const Lease&>(*before);
+  }
+  return grant;
+}
+
+Result<Stock*> SeatTable::choose_stock(const SeatRequest& request, const Lease& wanted,
+                                       const Lease* before, const Moment& moment) {
+  Pool& pool = book_.pool(request.product);
+  // A borrowed token names its license, and cannot be called back.
+  LEASEHOLD_TRY(candidates,
+                pool.candidates(wanted.borrowed_until ? wanted.license_id : wanted.asked_license,
+                                wanted.feature));
+  LEASEHOLD_CHECK(pool.rules().access.check(wanted.client));
+  if (request.borrow_for) {
+    const Status first = pool.check_borrowing(wanted, *candidates.front(), *request.borrow_for);
+    std::erase_if(candidates, [&](const Stock* stock) {
+      return !pool.check_borrowing(wanted, *stock, *request.borrow_for);
+    });
+    if (candidates.empty()) {
+      return first.error();
+    }
+  }
+  if (!moment.can_write) {
+    return storage_failed();
+  }
+  // What is held already needs no turn in the queue. Beyond a limit that fell, though, a holder may
+  // only give seats back: a borrow or a linger must not keep them past the day that it has.
+  if (before != nullptr && wanted.count <= before->count &&
+      Pool::seat_of(wanted, pool.stock(before->license_id)) ==
+          Pool::seat_of(*before, pool.stock(before->license_id))) {
+    const auto own = std::ranges::find(candidates, before->license_id, &Stock::license_id);
+    const bool gives_back = !request.borrow_for && !before->lingering;
+    if (own != candidates.end() &&
+        (gives_back || pool.place(wanted, {*own}, Pool::Claim::holder, moment.now))) {
+      return *own;
+    }
+  }
+  return pool.place(wanted, candidates, Pool::Claim::newcomer, moment.now);
+}
+
+Refusal SeatTable::refuse_or_queue(const SeatRequest& request, const Lease& wanted,
+                                   const Error& error, const Moment& moment) {
+  Pool& pool = book_.pool(request.product);
+  const auto candidates = pool.candidates(request.license_id, request.feature);
+  const bool could_wait = request.queue && error.code == "no_seats" && candidates &&
+                          pool.could_ever_fit(wanted, *candidates);
+  const auto place = could_wait ? pool.queue().wait(request, wanted.count, moment) : std::nullopt;
+  if (place) {
+    return {fail("queued", "{}; you are number {} in the queue", error.message, place->position),
+            "", place->position, place->retry_in};
+  }
+  if (request.queue) {
+    pool.queue().leave(wanted.holder);
+  }
+  return {.error = error,
+          .retry_in = error.code == "no_seats" ? std::clamp(lifetime_ / 3, Seconds(1), Seconds(30))
+                                               : Seconds(0)};
+}
+
+// A holder stays where it is while that is as good as any other license. Moving swaps its token
+// for another, which counts as its own release of the old seat.
+Result<Stock*> SeatTable::stock_for_renewal(LiveLease& lease, const Moment& moment) {
+  Pool& pool = book_.pool(lease.product);
+  Stock& own = pool.stock(lease.license_id);
+  const auto rank = [&](const Stock& stock) {
+    return std::tuple(stock.license->standing.mode(), stock.room() < 0,
+                      stock.license->terms().has_ended(moment.now));
+  };
+  lease.is_surplus = lease.is_surplus && own.lends() && own.room() < 0;
+  const bool may_stay = own.lends() && !lease.is_surplus && pool.suits(own, {}, lease.feature);
+  if (may_stay && (rank(own) == std::tuple(protocol::Mode::full, false, false) ||
+                   lease.borrowed_until || !moment.can_write)) {
+    return &own;
+  }
+  LEASEHOLD_TRY(candidates,
+                pool.candidates(lease.borrowed_until ? lease.license_id : lease.asked_license,
+                                lease.feature));
+  std::erase_if(candidates, [&](const Stock* stock) {
+    return stock == &own || (may_stay && rank(*stock) >= rank(own));
+  });
+  auto better = pool.place(lease, candidates, Pool::Claim::holder, moment.now);
+  if (better) {
+    return moment.can_write ? better : storage_failed();
+  }
+  if (may_stay) {
+    return &own;
+  }
+  if (own.license && !own.lends() && !own.license->standing.succeeded) {
+    return own.license->refusal();
+  }
+  return fail("lease_lost", "the license no longer has a seat for this lease; validate again");
+}
+
+Decision SeatTable::renew(LiveLease& lease, const Moment& moment) {
+  const auto stock = stock_for_renewal(lease, moment);
+  if (!stock) {
+    return Refusal{stock.error(), stock.error().code == "lease_lost" ? "expired" : ""};
+  }
+  const bool moves = (*stock)->license_id != lease.license_id;
+  Seconds lifetime = lifetime_for(*(*stock)->license);
+  if (!moment.can_write && lease.longest_lifetime > Seconds(0)) {
+    lifetime = std::min(lifetime, lease.longest_lifetime);
+  }
+  lease.deadline = std::max(lease.deadline, moment.uptime + lifetime);
+  if (!moves && lifetime <= lease.longest_lifetime) {
+    return hand_out(lease, lifetime);
+  }
+  LiveLease changed = book_.remove(lease.id);
+  Lease before = static_cast<const Lease&>(changed);
+  changed.license_id = (*stock)->license_id;
+  changed.longest_lifetime = std::max(changed.longest_lifetime, lifetime);
+  changed.is_surplus = false;
+  changes_.push_back(
+      {moves ? Kind::moved : Kind::updated, static_cast<const Lease&>(changed), moment.now});
+  Grant grant = hand_out(book_.add(std::move(changed)), lifetime);
+  grant.replaced = std::move(before);
+  return grant;
+}
+
+Grant SeatTable::hand_out(LiveLease& lease, Seconds lifetime) {
+  const Stock& stock = book_.pool(lease.product).stock(lease.license_id);
+  Grant grant{.lease_id = lease.id,
+              .license = stock.license,
+              .count = lease.count,
+              .lifetime = lifetime,
+              .handout = ++lease.handouts};
+  const auto since = over_limit_since_.find(stock.license_id);
+  if (auto warning = overage_warning(
+          *stock.license, stock.in_use,
+          since == over_limit_since_.end() ? std::nullopt : std::optional(since->second))) {
+    grant.warnings.push_back(std::move(*warning));
+  }
+  if (book_.has_clone(lease)) {
+    grant.warnings.push_back({"duplicate_device",
+                              "This device id is also in use under another host name. If the "
+                              "machine was cloned, give it a machine id of its own."});
+  }
+  return grant;
+}
+
+}  // namespace leasehold::site
