@@ -1,0 +1,13 @@
+leasehold_library(site_rules rules PUBLIC leasehold_base)
+leasehold_library(site_seats seats PUBLIC site_rules leasehold_protocol)
+leasehold_library(site_store store PUBLIC site_seats leasehold_store leasehold_service)
+leasehold_library(site_trust trust PUBLIC site_store)
+leasehold_library(site_lending lending PUBLIC site_trust)
+leasehold_library(site_sync sync PUBLIC site_lending leasehold_http)
+leasehold_library(site_core core PUBLIC site_sync leasehold_http_server)
+leasehold_library(site_api api PUBLIC site_core)
+leasehold_embed(site_api site_assets shared site)
+leasehold_library(site_cli cli PUBLIC site_api leasehold_cli)
+
+add_executable(leasehold cli/main.cpp)
+target_link_libraries(leasehold PRIVATE site_cli)

@@ -1,0 +1,95 @@
+#include "common/base/text.hpp"
+#include "common/crypto/jws.hpp"
+#include "daemon/site/api/admin_routes.hpp"
+
+namespace leasehold::site {
+namespace {
+
+using http::Response;
+using protocol::Action;
+
+Response exchange_response(Site& site, const ExchangeResult& result) {
+  const auto overview = site.licensing().overview();
+  Json body = Json::object(
+      {{"changed", !result.changes.empty()},
+       {"changes", result.changes},
+       {"paired", overview->paired},
+       {"site_id", overview->paired ? Json(overview->facts.holdings.bundle->site_id) : Json()},
+       {"state", overview->state_text()}});
+  return result.refusal ? refuse(*result.refusal, std::move(body)) : Response::json(200, body);
+}
+
+Result<Errand> read_errand(Fields& fields, Action action, const std::string& actor) {
+  Errand errand{.action = action,
+                .reason = fields.text_or("reason"),
+                .cloud_url = std::string(trim(fields.text_or("cloud"))),
+                .actor = actor};
+  if (errand.reason.size() > protocol::max_reason_bytes) {
+    fields.reject("reason", fmt::format("must be at most {} bytes", protocol::max_reason_bytes));
+  }
+  if (action == Action::migrate && trim(errand.reason).empty()) {
+    fields.reject("reason", "is missing: tell the vendor why the site moves");
+  }
+  if (action == Action::pair || action == Action::migrate) {
+    const std::string typed = fields.text("license_key");
+    LEASEHOLD_CHECK(fields.status());
+    LEASEHOLD_TRY(key, protocol::LicenseKey::parse(typed));
+    errand.key = key;
+  }
+  return fields.finish(std::move(errand));
+}
+
+Status take_root(Appliance& appliance, Site& site, const std::string& pem) {
+  if (pem.empty()) {
+    return appliance.look_for_root();
+  }
+  const auto root = crypto::PublicKey::from_pem(pem);
+  if (!root) {
+    return root.error().within("the vendor key");
+  }
+  LEASEHOLD_CHECK(check_against_built_in_root(*root));
+  return site.licensing().offer_root(*root);
+}
+
+AdminRoute errand_route(Appliance& appliance, Action action) {
+  const auto handler = [&appliance, action](Site& site, const http::Request& request,
+                                            const std::string& actor) -> Result<Response> {
+    LEASEHOLD_TRY(body, json_body(request));
+    Fields fields(body);
+    const bool offline = fields.flag_or("offline", false);
+    const bool preview = action == Action::sync && fields.flag_or("dry_run", false);
+    const std::string pem = fields.text_or("vendor_key");
+    LEASEHOLD_TRY(errand, read_errand(fields, action, actor));
+    LEASEHOLD_CHECK(take_root(appliance, site, pem));
+    if (!offline && !preview) {
+      LEASEHOLD_TRY(result, site.syncer().exchange_online(errand));
+      return exchange_response(site, result);
+    }
+    LEASEHOLD_TRY(written, site.syncer().write_request(
+                               errand, preview ? Syncer::Purpose::preview : Syncer::Purpose::file));
+    Json answer = Json::object({{"action", protocol::action_name(written.request.action)},
+                                {"contents", crypto::Jws::parse(written.compact)->claims()}});
+    if (!preview) {
+      answer.set("request", request_file(written));
+    }
+    return Response::json(200, answer);
+  };
+  return {"POST", std::string(protocol::action_name(action)), handler};
+}
+
+Result<Response> import_file(Site& site, const http::Request& request, const std::string& actor) {
+  LEASEHOLD_TRY(result, site.syncer().import_file(request.body, actor));
+  return exchange_response(site, result);
+}
+
+}  // namespace
+
+std::vector<AdminRoute> exchange_routes(Appliance& appliance) {
+  return {errand_route(appliance, Action::pair),
+          errand_route(appliance, Action::sync),
+          errand_route(appliance, Action::migrate),
+          errand_route(appliance, Action::unpair),
+          {"POST", "import", import_file, max_file_bytes}};
+}
+
+}  // namespace leasehold::site

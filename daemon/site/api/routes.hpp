@@ -1,0 +1,11 @@
+#pragma once
+
+#include "common/http/server/router.hpp"
+#include "daemon/site/core/appliance.hpp"
+
+namespace leasehold::site {
+
+// Every route of the appliance.
+http::Router make_router(Appliance& appliance);
+
+}  // namespace leasehold::site

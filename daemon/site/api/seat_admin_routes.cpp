@@ -1,0 +1,157 @@
+#include "common/base/time_text.hpp"
+#include "daemon/site/api/admin_routes.hpp"
+#include "daemon/site/api/status_view.hpp"
+#include "daemon/site/store/audit_log.hpp"
+#include "daemon/site/store/sqlite_store.hpp"
+
+namespace leasehold::site {
+namespace {
+
+using http::Request;
+using http::Response;
+
+constexpr int64_t default_page_size = 100;
+constexpr int64_t largest_page_size = 5000;
+
+Json client_to_json(const Client& client) {
+  return Json::object({{"device_id", client.device_id},
+                       {"hostname", client.hostname},
+                       {"user", client.user},
+                       {"os", client.os},
+                       {"app_version", client.app_version},
+                       {"address", client.address}});
+}
+
+Json lease_to_json(const LeasePage::Row& row) {
+  const Lease& lease = row.lease;
+  Json result = client_to_json(lease.client);
+  result.set("lease_id", format_lease_id(lease.id))
+      .set("product", lease.product)
+      .set("license_id", lease.license_id)
+      .set("feature", lease.feature)
+      .set("count", lease.count)
+      .set("kind", lease.borrowed_until ? "borrowed" : (lease.lingering ? "lingering" : "floating"))
+      .set("granted_at", lease.granted_at)
+      .set("expires_in", row.expires_in)
+      .set("borrowed_until", lease.borrowed_until);
+  return result;
+}
+
+Result<Response> list_leases(Site& site, const Request& request, const std::string& /*actor*/) {
+  LEASEHOLD_TRY(limit, number_parameter(request, "limit", default_page_size, largest_page_size));
+  const std::string after = request.parameter("after");
+  const std::string borrowed = request.parameter("borrowed");
+  const auto after_id = after.empty() ? 0 : parse_lease_id(after);
+  if (!after_id) {
+    return fail("bad_request", "'after' must be a lease id");
+  }
+  if (!borrowed.empty() && borrowed != "true" && borrowed != "false") {
+    return fail("bad_request", "'borrowed' must be true or false");
+  }
+  const LeasePage page = site.lending().leases(
+      {.product = request.parameter("product"),
+       .search = request.parameter("search"),
+       .borrowed = borrowed.empty() ? std::nullopt : std::optional(borrowed == "true"),
+       .after = *after_id,
+       .limit = static_cast<size_t>(limit)});
+  return Response::json(
+      200, Json::object({{"leases", Json::array_of(page.rows, lease_to_json)},
+                         {"total", page.total},
+                         {"next", page.has_more ? Json(format_lease_id(page.rows.back().lease.id))
+                                                : Json()}}));
+}
+
+Result<Response> release_lease(Site& site, const Request& request, const std::string& actor) {
+  LEASEHOLD_TRY(body, json_body(request));
+  Fields fields(body);
+  const std::string text = fields.text("lease_id");
+  LEASEHOLD_CHECK(fields.status());
+  const auto id = parse_lease_id(text);
+  if (!id) {
+    return fail("not_found", "that is not a lease id; 'leasehold leases' shows them");
+  }
+  const auto released = site.lending().release_by_admin(*id, actor);
+  LEASEHOLD_CHECK(released.outcome);
+  LEASEHOLD_CHECK(site.journal().wait(released.ticket));
+  return Response::json(200, Json::object({{"released", true}, {"lease_id", text}}));
+}
+
+Result<Response> list_queue(Site& site, const Request& request, const std::string& /*actor*/) {
+  LEASEHOLD_TRY(limit, number_parameter(request, "limit", default_page_size, largest_page_size));
+  const auto to_json = [](const QueuedRequest& queued) {
+    return client_to_json(queued.waiter.client)
+        .set("product", queued.product)
+        .set("position", queued.position)
+        .set("count", queued.waiter.count)
+        .set("since", queued.waiter.since);
+  };
+  return Response::json(
+      200, Json::object({{"queue", Json::array_of(site.lending().queue(static_cast<size_t>(limit)),
+                                                  to_json)}}));
+}
+
+Result<std::optional<Time>> time_parameter(const Request& request, const std::string& name,
+                                           DayEdge edge) {
+  if (request.parameter(name).empty()) {
+    return std::optional<Time>();
+  }
+  const auto time = parse_date_or_time(request.parameter(name), edge);
+  return time ? Result<std::optional<Time>>(*time) : time.error().within(name);
+}
+
+Result<Response> list_audit(Appliance& appliance, Site& site, const Request& request) {
+  LEASEHOLD_TRY(limit, number_parameter(request, "limit", default_page_size, largest_page_size));
+  LEASEHOLD_TRY(before, number_parameter(request, "before", INT64_MAX, INT64_MAX));
+  LEASEHOLD_TRY(since, time_parameter(request, "since", DayEdge::start));
+  LEASEHOLD_TRY(until, time_parameter(request, "until", DayEdge::end));
+  // Shows all that has happened so far. If the disk is failing, it shows what there is.
+  static_cast<void>(site.journal().wait(site.journal().append({})));
+  auto reader = store::Database::open_reader(database_file(appliance.config()->state));
+  auto entries = read_audit(reader, {request.parameter("event"), request.parameter("product"),
+                                     request.parameter("search"), since, until, before, limit + 1});
+  const bool has_more = std::ssize(entries) > limit;
+  entries.resize(entries.size() - (has_more ? 1 : 0));
+  return Response::json(
+      200, Json::object(
+               {{"entries",
+                 Json::array_of(entries, [](const AuditEntry& entry) { return entry.to_json(); })},
+                {"next", has_more ? Json(entries.back().id) : Json()}}));
+}
+
+Response list_rules(const Config& config) {
+  const auto to_json = [](const Rule& rule) {
+    return Json::object({{"line", rule.line}, {"text", rule.text}});
+  };
+  return Response::json(200,
+                        Json::object({{"file", config.rules_file},
+                                      {"rules", Json::array_of(config.rules->in_force, to_json)},
+                                      {"warnings", config.rules->warnings}}));
+}
+
+}  // namespace
+
+std::vector<AdminRoute> seat_admin_routes(Appliance& appliance) {
+  return {
+      {"GET", "status",
+       [](Site& site, const Request&, const std::string&) {
+         return Response::json(200, status_to_json(site, true));
+       }},
+      {"GET", "leases", list_leases},
+      {"POST", "release", release_lease},
+      {"GET", "queue", list_queue},
+      {"GET", "audit",
+       [&](Site& site, const Request& request, const std::string&) {
+         return list_audit(appliance, site, request);
+       }},
+      {"GET", "rules",
+       [&](Site&, const Request&, const std::string&) { return list_rules(*appliance.config()); }},
+      {"POST", "reload", [&](Site&, const Request&, const std::string& actor) -> Result<Response> {
+         LEASEHOLD_TRY(warnings, appliance.reload(actor));
+         return Response::json(200,
+                               Json::object({{"reloaded", true},
+                                             {"rules", appliance.config()->rules->in_force.size()},
+                                             {"warnings", warnings}}));
+       }}};
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,172 @@
+#include <algorithm>
+#include <cstdio>
+
+#include "common/base/text.hpp"
+#include "common/cli/table.hpp"
+#include "daemon/site/cli/commands.hpp"
+#include "daemon/site/cli/control.hpp"
+
+namespace leasehold::site {
+namespace {
+
+std::string status_text(const Json& status) {
+  Fields fields(status);
+  Fields sync = fields.object("sync");
+  cli::Table summary;
+  summary.add({"State:", fields.text("state")});
+  if (fields.flag_or("paired", false)) {
+    Fields step = fields.object("next_step");
+    if (step.has("at")) {
+      summary.add(
+          {"Next step:", fmt::format("{} at {}, unless {}", step.text("state"), step.text("at"),
+                                     step.text("cause") == "expiry" ? "the license is renewed"
+                                                                    : "the site syncs")});
+    }
+    summary.add({"Site:",
+                 fmt::format("{}, paired with {}", fields.text("site_id"), fields.text("vendor"))});
+    summary.add({"Last sync:", fields.text("last_sync")});
+    summary.add({"Next sync:",
+                 sync.flag_or("online", false)
+                     ? fmt::format("{}, with {}", sync.text_or("next", "soon"), sync.text("cloud"))
+                     : "by file: 'leasehold sync --offline --out FILE'"});
+  } else {
+    summary.add(
+        {"Next step:", "run 'leasehold pair KEY --cloud URL', or with --offline --out FILE"});
+  }
+  for (const auto& [name, label] :
+       {std::pair{"last_failure", "Sync failed:"}, {"last_poll_failure", "Poll failed:"}}) {
+    if (sync.has(name)) {
+      summary.add({label, sync.object(name).text("message")});
+    }
+  }
+  for (Fields& warning : fields.objects("warnings")) {
+    summary.add({"Warning:", warning.text("message")});
+  }
+  const auto licenses = fields.objects("licenses");
+  return summary.text() +
+         (licenses.empty()
+              ? ""
+              : "\n" + cli::table_of(licenses, {"license_id", "org_id", "product", "in_use",
+                                                "seats", "state", "valid_until", "degrades_at"}));
+}
+
+Status status(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(answer, ask_daemon(arguments, "GET", "status"));
+  arguments.print(answer, status_text(answer));
+  return {};
+}
+
+// Fetches page after page of a list, up to `most` rows.
+Result<Json> fetch_rows(const cli::Arguments& arguments, const std::string& route, const char* list,
+                        const char* cursor_name, int64_t most) {
+  if (arguments.has("limit")) {
+    most = parse_integer(arguments.text("limit")).value_or(0);
+    if (most < 1) {
+      return fail("usage", "--limit must be a whole number of at least 1");
+    }
+  }
+  Json rows = Json::array();
+  for (std::string cursor; most > 0;) {
+    const int64_t limit = std::min<int64_t>(most, 2000);
+    LEASEHOLD_TRY(page,
+                  ask_daemon(arguments, "GET",
+                             fmt::format("{}limit={}&{}={}", route, limit, cursor_name, cursor)));
+    Fields fields(page);
+    for (const Fields& row : fields.objects(list)) {
+      rows.push(row.whole());
+    }
+    most = fields.has("next") ? most - limit : 0;
+    cursor = cli::cell_of(fields, "next");
+  }
+  return Json::object({{list, std::move(rows)}});
+}
+
+Status leases(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(result, fetch_rows(arguments, "leases" + query_of(arguments, {"product", "search"}),
+                                   "leases", "after", INT64_MAX));
+  LEASEHOLD_TRY(queue, ask_daemon(arguments, "GET", "queue?limit=5000"));
+  result.merge(queue);
+  const auto held = Fields(result).objects("leases");
+  const auto waiting = Fields(result).objects("queue");
+  std::string text = held.empty()
+                         ? "No seats are held.\n"
+                         : cli::table_of(held, {"lease_id", "product", "count", "user", "hostname",
+                                                "device_id", "kind", "granted_at", "expires_in"});
+  if (!waiting.empty()) {
+    text += "\nWaiting:\n" +
+            cli::table_of(waiting, {"product", "position", "count", "user", "hostname", "since"});
+  }
+  arguments.print(result, text);
+  return {};
+}
+
+Status release(const cli::Arguments& arguments) {
+  const std::string id = arguments.text("LEASE_ID");
+  LEASEHOLD_TRY(answer,
+                ask_daemon(arguments, "POST", "release", Json::object({{"lease_id", id}}).dump()));
+  arguments.print(answer,
+                  fmt::format("Released {}. Its holder learns of this at its next heartbeat.", id));
+  return {};
+}
+
+Status audit(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(
+      result,
+      fetch_rows(arguments,
+                 "audit" + query_of(arguments, {"event", "product", "search", "since", "until"}),
+                 "entries", "before", 1000));
+  auto entries = Fields(result).objects("entries");
+  std::ranges::reverse(entries);
+  arguments.print(result, cli::table_of(entries, {"at", "event", "product", "lease_id", "user",
+                                                  "hostname", "device_id", "actor", "detail"}));
+  return {};
+}
+
+Status reload(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(answer, ask_daemon(arguments, "POST", "reload"));
+  Fields fields(answer);
+  for (const std::string& warning : fields.texts("warnings")) {
+    std::fputs(fmt::format("warning: {}\n", printable(warning)).c_str(), stderr);
+  }
+  arguments.print(answer, fmt::format("Reloaded, with {} in force.",
+                                      count_of(fields.integer("rules"), "rule")));
+  return {};
+}
+
+}  // namespace
+
+std::vector<cli::Command> admin_commands() {
+  const cli::Option product{"product", "NAME", "Only this product"};
+  const cli::Option search{"search", "TEXT",
+                           "Only where a user, host, device or address has this in it"};
+  return {{.name = "status",
+           .summary = "Show the site's standing and its seats",
+           .examples = {"status --json"},
+           .run = status},
+          {.name = "leases",
+           .summary = "List who holds seats, and who waits",
+           .options = {product, search, {"limit", "N", "The first N leases (default: all)"}},
+           .examples = {"leases --search ann"},
+           .run = leases},
+          {.name = "release",
+           .summary = "Take a seat back from its holder",
+           .positionals = {{"LEASE_ID", "As 'leases' shows it"}},
+           .examples = {"release lease_6b2720f400001"},
+           .run = release},
+          {.name = "audit",
+           .summary = "Show the audit trail",
+           .options = {product,
+                       search,
+                       {"event", "NAME", "Only this kind, such as granted, denied or standing"},
+                       {"since", "DATE", "From this date or time"},
+                       {"until", "DATE", "Up to this date or time"},
+                       {"limit", "N", "The newest N entries (1000)"}},
+           .examples = {"audit --event denied --since 2030-01-01"},
+           .run = audit},
+          {.name = "reload",
+           .summary = "Read the config and the rules again; a mistake in either changes nothing",
+           .examples = {"reload"},
+           .run = reload}};
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+
+#include "common/cli/command.hpp"
+#include "common/http/client.hpp"
+
+namespace leasehold::site {
+
+// Calls /api/admin/`route` on the running daemon, through the Unix socket in the state folder.
+// Whoever may open that socket is an admin. Any answer is a success.
+Result<http::Answer> call_daemon(const cli::Arguments& arguments, const std::string& method,
+                                 const std::string& route, const std::string& body = {});
+
+// The JSON of an answer, or the refusal in it as an error.
+Result<Json> read_answer(const http::Answer& answer);
+
+// Both of the above.
+Result<Json> ask_daemon(const cli::Arguments& arguments, const std::string& method,
+                        const std::string& route, const std::string& body = {});
+
+// "?name=value&..." for those of the named options that were given.
+std::string query_of(const cli::Arguments& arguments, const std::vector<std::string>& names);
+
+}  // namespace leasehold::site

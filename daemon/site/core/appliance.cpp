@@ -1,0 +1,168 @@
+#include "daemon/site/core/appliance.hpp"
+
+#include <algorithm>
+
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+#include "common/service/daemon.hpp"
+#include "common/service/log.hpp"
+#include "daemon/site/store/sqlite_store.hpp"
+
+namespace leasehold::site {
+namespace {
+
+// The database is made before the key, so a key without one means that the database was lost.
+Result<std::unique_ptr<SqliteStore>> open_local_store(const std::string& folder) {
+  const std::string file = database_file(folder);
+  if (!file_exists(file)) {
+    if (file_exists(IdentityFiles::current_file(folder))) {
+      return fail("state_damaged",
+                  "{} is missing beside the site's key; restore a backup, or empty "
+                  "the folder to start afresh",
+                  file);
+    }
+    LEASEHOLD_CHECK(store::Database::create(file, site_schema()));
+  }
+  return SqliteStore::open(file);
+}
+
+// What is allowed, but probably not what the admin meant.
+std::vector<std::string> doubts_about(const Config& config, const Overview& overview) {
+  std::vector<std::string> doubts;
+  for (const std::string& warning : config.rules->warnings) {
+    doubts.push_back(fmt::format("{} {}", config.rules_file, warning));
+  }
+  for (const auto& entry : config.rules->products) {
+    const auto is_for_it = [&](const auto& license) {
+      return license->terms().product == entry.first;
+    };
+    if (overview.paired && std::ranges::none_of(overview.licenses, is_for_it)) {
+      doubts.push_back(fmt::format("{} has rules for '{}', for which this site has no license",
+                                   config.rules_file, entry.first));
+    }
+  }
+  for (const auto& license : overview.licenses) {
+    if (config.lease_lifetime > license->terms().max_lease_ttl) {
+      doubts.push_back(fmt::format("leases of {} last {}, the most that its license allows",
+                                   license->terms().product,
+                                   format_duration(license->terms().max_lease_ttl)));
+    }
+  }
+  for (const std::string& doubt : doubts) {
+    log::warning("config.warning", "{}", doubt);
+  }
+  return doubts;
+}
+
+}  // namespace
+
+Result<std::unique_ptr<Appliance>> Appliance::open(ConfigSource source, const Clock& clock) {
+  std::unique_ptr<Appliance> appliance(new Appliance(std::move(source), clock));
+  LEASEHOLD_TRY(config, appliance->source_());
+  LEASEHOLD_CHECK(make_private_folder(config.state));
+  LEASEHOLD_TRY(lock, service::lock_state_folder(config.state));
+  appliance->folder_lock_ = std::move(lock);
+  LEASEHOLD_CHECK(config.server.use_own_certificate(config.state, clock.now()));
+  LEASEHOLD_TRY(server, http::Server::bind(config.server));
+  LEASEHOLD_TRY(store, open_local_store(config.state));
+  LEASEHOLD_TRY(site, Site::open(std::move(store), {config.state, config.root}, config, clock));
+  doubts_about(config, *site->licensing().overview());
+  appliance->server_ = std::move(server);
+  appliance->site_ = std::move(site);
+  appliance->config_ = std::make_shared<const Config>(std::move(config));
+  return appliance;
+}
+
+Appliance::~Appliance() { stop(); }
+
+void Appliance::start(http::Router router) {
+  site_->start();
+  server_->start(std::move(router));
+}
+
+void Appliance::stop() {
+  if (!site_) {
+    return;
+  }
+  site_->syncer().cancel();  // an admin's request may be waiting for the vendor
+  server_->stop();
+  site_->stop();
+}
+
+Result<std::shared_ptr<Site>> Appliance::site() {
+  const std::lock_guard lock(mutex_);
+  return site_;
+}
+
+std::shared_ptr<const Config> Appliance::config() {
+  const std::lock_guard lock(mutex_);
+  return config_;
+}
+
+Status Appliance::look_for_root() {
+  LEASEHOLD_TRY(active, site());
+  if (active->licensing().overview()->facts.root) {
+    return {};
+  }
+  LEASEHOLD_TRY(fresh, source_());
+  return fresh.root ? active->licensing().offer_root(*fresh.root) : Status();
+}
+
+Result<std::vector<std::string>> Appliance::apply_config() {
+  const auto old = config();
+  LEASEHOLD_TRY(fresh, source_());
+  LEASEHOLD_TRY(active, site());
+  const bool needs_restart = fresh.state != old->state ||
+                             fresh.server.listen != old->server.listen ||
+                             fresh.server.max_connections != old->server.max_connections ||
+                             fresh.server.trusted_proxies != old->server.trusted_proxies;
+  fresh.state = old->state;
+  LEASEHOLD_CHECK(fresh.server.use_own_certificate(fresh.state, clock_.now()));
+  const http::TlsFiles tls = fresh.server.tls;
+  fresh.server = old->server;
+  fresh.server.tls = tls;
+  if (fresh.root) {
+    LEASEHOLD_CHECK(active->licensing().offer_root(*fresh.root));
+  }
+  LEASEHOLD_CHECK(server_->reload_tls(tls));
+
+  active->configure(fresh);
+  std::vector<std::string> warnings = doubts_about(fresh, *active->licensing().overview());
+  if (needs_restart) {
+    warnings.emplace_back(
+        "state, listen, max_connections and trusted_proxies change only at a restart");
+    log::warning("config.warning", "{}", warnings.back());
+  }
+  const std::lock_guard lock(mutex_);
+  config_ = std::make_shared<const Config>(std::move(fresh));
+  return warnings;
+}
+
+Result<std::vector<std::string>> Appliance::reload(const std::string& actor) {
+  const std::lock_guard lock(reload_mutex_);
+  auto warnings = apply_config();
+  if (!warnings) {
+    log::error("config.rejected", "the old settings stay in force: {}", warnings.error().message);
+    return fail("config", "{}; the old settings stay in force", warnings.error().message);
+  }
+  const std::string detail = count_of(std::ssize(config()->rules->in_force), "rule") + " in force";
+  log::info("config.reloaded", "{}", detail);
+  if (const auto active = site()) {
+    (*active)->journal().append({AuditEntry{.at = (*active)->licensing().overview()->now,
+                                            .event = "reloaded",
+                                            .actor = actor,
+                                            .detail = detail}});
+  }
+  return warnings;
+}
+
+bool Appliance::is_responsive() {
+  const auto ask_seat_table = [this] {
+    if (const auto active = site()) {
+      (*active)->lending().use();
+    }
+  };
+  return server_->probe(ask_seat_table, Seconds(5));
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/cli/command.hpp"
+#include "common/crypto/keys.hpp"
+#include "common/http/server/server.hpp"
+#include "daemon/site/rules/rules.hpp"
+#include "daemon/site/sync/sync_options.hpp"
+
+namespace leasehold::site {
+
+inline constexpr const char* default_config_file = "/etc/leasehold/leasehold.toml";
+
+// With either set, a client must show one or the other.
+struct ClientAccess {
+  std::vector<std::string> api_key_hashes;
+  bool by_certificate = false;
+};
+
+// Everything in the flags, the environment, leasehold.toml and the files that they name, checked.
+// docs/configuration.md lists the keys.
+struct Config {
+  std::string file;  // empty if none was read
+  std::string state;
+  http::ServerOptions server;
+  std::optional<crypto::PublicKey> root;
+  Seconds lease_lifetime = Minutes(10);
+  std::string rules_file;
+  std::shared_ptr<const Rules> rules = std::make_shared<const Rules>();
+  SyncOptions sync;
+  ClientAccess clients;
+
+  static Result<Config> load(const cli::Arguments& arguments);
+
+  // The state folder alone, for commands that only talk to the daemon. A mistake elsewhere in the
+  // config does not keep an admin from them.
+  static Result<std::string> state_folder(const cli::Arguments& arguments);
+};
+
+inline std::string control_socket(const std::string& state_folder) {
+  return state_folder + "/control.sock";
+}
+
+// The code is "config" if another root is built in.
+Status check_against_built_in_root(const crypto::PublicKey& root);
+
+}  // namespace leasehold::site

@@ -1,0 +1,61 @@
+#include "daemon/site/store/record.hpp"
+
+#include "common/base/time_text.hpp"
+
+namespace leasehold::site {
+
+AuditEntry AuditEntry::of(const LeaseChange& change) {
+  const Lease& lease = change.lease;
+  return {
+      .at = change.at,
+      .event = std::string(lease_change_name(change.kind)),
+      .actor = change.actor,
+      .product = lease.product,
+      .license_id = lease.license_id,
+      .lease_id = lease.id,
+      .client = lease.client,
+      .seats = lease.count,
+      .held_for =
+          change.ends_lease() ? std::max(change.at - lease.granted_at, Seconds(0)) : Seconds(0),
+      .detail = lease.borrowed_until ? "borrowed until " + format_time(*lease.borrowed_until) : ""};
+}
+
+Json AuditEntry::to_json() const {
+  return Json::object({{"id", id},
+                       {"at", at},
+                       {"event", event},
+                       {"actor", actor},
+                       {"product", product},
+                       {"license_id", license_id},
+                       {"lease_id", lease_id != 0 ? format_lease_id(lease_id) : ""},
+                       {"device_id", client.device_id},
+                       {"hostname", client.hostname},
+                       {"user", client.user},
+                       {"address", client.address},
+                       {"seats", seats},
+                       {"held_for", held_for},
+                       {"detail", detail}});
+}
+
+Json stored_json(const StoredValues& values, const std::string& name) {
+  const auto found = values.find(name);
+  if (found == values.end()) {
+    return Json::object();
+  }
+  auto parsed = Json::parse(found->second);
+  if (!parsed) {
+    throw Fault(fail("state_damaged", "the stored value '{}' is damaged; restore a backup", name));
+  }
+  return std::move(*parsed);
+}
+
+void for_each_stored(const StoredValues& values, std::string_view prefix,
+                     const std::function<void(const std::string& name, const Fields&)>& visit) {
+  for (auto entry = values.lower_bound(std::string(prefix));
+       entry != values.end() && entry->first.starts_with(prefix); ++entry) {
+    const Json value = stored_json(values, entry->first);
+    visit(entry->first, Fields(value));
+  }
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,150 @@
+#include "daemon/site/store/sqlite_store.hpp"
+
+#include <array>
+
+namespace leasehold::site {
+namespace {
+
+// Leases and audit rows have rising integer keys and no other index, so that a grant only ever
+// touches the last page of each table.
+constexpr std::string_view version_1 = R"sql(
+CREATE TABLE state (name TEXT PRIMARY KEY, contents TEXT NOT NULL);
+
+CREATE TABLE leases (
+  id INTEGER PRIMARY KEY,
+  holder_high INTEGER NOT NULL,
+  holder_low INTEGER NOT NULL,
+  product TEXT NOT NULL,
+  license_id TEXT NOT NULL,
+  asked_license TEXT NOT NULL,
+  feature TEXT NOT NULL,
+  device_id TEXT NOT NULL,
+  hostname TEXT NOT NULL,
+  user TEXT NOT NULL,
+  os TEXT NOT NULL,
+  app_version TEXT NOT NULL,
+  address TEXT NOT NULL,
+  count INTEGER NOT NULL,
+  granted_at INTEGER NOT NULL,
+  longest_lifetime INTEGER NOT NULL,
+  borrowed_until INTEGER,
+  lingering INTEGER NOT NULL
+);
+
+CREATE TABLE audit (
+  id INTEGER PRIMARY KEY,
+  at INTEGER NOT NULL,
+  event TEXT NOT NULL,
+  actor TEXT NOT NULL,
+  product TEXT NOT NULL,
+  license_id TEXT NOT NULL,
+  lease_id INTEGER NOT NULL,
+  device_id TEXT NOT NULL,
+  hostname TEXT NOT NULL,
+  user TEXT NOT NULL,
+  address TEXT NOT NULL,
+  seats INTEGER NOT NULL,
+  held_for INTEGER NOT NULL,
+  detail TEXT NOT NULL
+);
+
+CREATE TABLE samples (
+  product TEXT NOT NULL,
+  at INTEGER NOT NULL,
+  length INTEGER NOT NULL,
+  seats INTEGER NOT NULL,
+  peak INTEGER NOT NULL,
+  seat_seconds INTEGER NOT NULL,
+  checkouts INTEGER NOT NULL,
+  denials INTEGER NOT NULL,
+  PRIMARY KEY (at, product)
+) WITHOUT ROWID;
+)sql";
+
+}  // namespace
+
+const store::Schema& site_schema() {
+  static constexpr std::array migrations{version_1};
+  static constexpr store::Schema schema{"site state", 0x4C48'5331, migrations};
+  return schema;
+}
+
+Result<std::unique_ptr<SqliteStore>> SqliteStore::open(const std::string& file) {
+  LEASEHOLD_TRY(database, store::Database::open(file, site_schema()));
+  return std::unique_ptr<SqliteStore>(new SqliteStore(std::move(database)));
+}
+
+StoredValues SqliteStore::load_values() {
+  StoredValues values;
+  database_.for_each("SELECT name, contents FROM state", {}, [&](store::Row& row) {
+    values.insert(StoredValues::value_type{row.text(), row.text()});
+  });
+  return values;
+}
+
+void SqliteStore::load_leases(const std::function<void(Lease)>& visit) {
+  database_.for_each("SELECT * FROM leases ORDER BY id", {}, [&](store::Row& row) {
+    visit({.id = row.integer(),
+           .holder = {{row.integer(), row.integer()}},
+           .product = row.text(),
+           .license_id = row.text(),
+           .asked_license = row.text(),
+           .feature = row.text(),
+           .client = {row.text(), row.text(), row.text(), row.text(), row.text(), row.text()},
+           .count = std::max<int64_t>(row.integer(), 1),
+           .granted_at = row.time(),
+           .longest_lifetime = Seconds(row.integer()),
+           .borrowed_until = row.time_if(),
+           .lingering = row.flag()});
+  });
+}
+
+void SqliteStore::write(std::span<const Record* const> records) {
+  store::Transaction transaction(database_);
+  for (const Record* record : records) {
+    std::visit([this](const auto& each) { put(each); }, *record);
+  }
+  transaction.commit();
+}
+
+void SqliteStore::put(const LeaseChange& change) {
+  const Lease& lease = change.lease;
+  const Client& client = lease.client;
+  if (change.ends_lease()) {
+    database_.execute("DELETE FROM leases WHERE id = ?", {lease.id});
+  } else {
+    database_.execute(
+        "INSERT OR REPLACE INTO leases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, "
+        "?)",
+        {lease.id, lease.holder.words[0], lease.holder.words[1], lease.product, lease.license_id,
+         lease.asked_license, lease.feature, client.device_id, client.hostname, client.user,
+         client.os, client.app_version, client.address, lease.count, lease.granted_at,
+         lease.longest_lifetime, lease.borrowed_until, lease.lingering});
+  }
+  put(AuditEntry::of(change));
+}
+
+void SqliteStore::put(const AuditEntry& entry) {
+  const Client& client = entry.client;
+  database_.execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    {entry.at, entry.event, entry.actor, entry.product, entry.license_id,
+                     entry.lease_id, client.device_id, client.hostname, client.user, client.address,
+                     entry.seats, entry.held_for, entry.detail});
+}
+
+void SqliteStore::put(const ValueChange& change) {
+  if (change.contents) {
+    database_.execute("INSERT OR REPLACE INTO state VALUES (?, ?)",
+                      {change.name, *change.contents});
+  } else {
+    database_.execute("DELETE FROM state WHERE name = ?", {change.name});
+  }
+}
+
+void SqliteStore::put(const Sample& sample) {
+  database_.execute("INSERT OR REPLACE INTO samples VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    {sample.product, sample.at, sample.length, sample.seats, sample.peak,
+                     sample.seat_seconds, sample.checkouts, sample.denials});
+}
+
+}  // namespace leasehold::site

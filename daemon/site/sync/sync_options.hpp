@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "common/http/client.hpp"
+
+namespace leasehold::site {
+
+struct SyncOptions {
+  std::string cloud_url;  // if set, it beats the address that the site was paired through
+  Seconds interval = Hours(24);
+  Seconds revocation_interval = Minutes(15);
+  bool allow_http = false;
+  bool minimal_usage = false;
+  std::string callback_url;
+  http::ClientOptions client{.proxy_from_environment = true};
+};
+
+}  // namespace leasehold::site

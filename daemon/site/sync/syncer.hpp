@@ -1,0 +1,96 @@
+#pragma once
+
+#include <mutex>
+#include <optional>
+
+#include "common/protocol/license_key.hpp"
+#include "daemon/site/lending/lending.hpp"
+#include "daemon/site/sync/schedule.hpp"
+#include "daemon/site/sync/vendor_link.hpp"
+
+namespace leasehold::site {
+
+// What an admin, or the schedule, wants of the vendor.
+struct Errand {
+  protocol::Action action = protocol::Action::sync;
+  std::optional<protocol::LicenseKey> key;  // to pair or migrate
+  std::string reason;
+  std::string cloud_url;  // beats the configured and the remembered address
+  std::string actor;
+};
+
+struct ExchangeResult {
+  std::vector<std::string> changes;
+  // The vendor refused, and its signed reply was taken in.
+  std::optional<Error> refusal;
+};
+
+struct SyncStatus {
+  std::string cloud_url;  // without any password; empty for a site that only exchanges files
+  std::optional<Time> next_sync;
+  std::optional<Time> last_attempt;
+  std::optional<Error> last_failure;  // of the last attempt
+  std::optional<Error> last_poll_failure;
+};
+
+// Every exchange with the vendor: online or by file, asked for or scheduled. Both ways write their
+// request and take in their reply through the same code. Safe from any thread.
+class Syncer {
+ public:
+  Syncer(Licensing& licensing, Lending& lending, const Clock& clock)
+      : licensing_(licensing),
+        lending_(lending),
+        clock_(clock),
+        started_at_(clock.uptime()),
+        link_(clock) {}
+
+  void configure(SyncOptions options);
+
+  Result<ExchangeResult> exchange_online(const Errand& errand);
+
+  enum class Purpose { online, file, preview };
+  Result<SignedSiteRequest> write_request(const Errand& errand, Purpose purpose);
+
+  // A reply or a revocation list, however it was saved or mailed.
+  Result<ExchangeResult> import_file(std::string_view bytes, const std::string& actor);
+
+  // Syncs and polls when they are due. Call about once a second, from a thread that may block.
+  void run_schedule();
+  // Asks for the revocation list to be fetched soon.
+  void nudge();
+
+  SyncStatus status();
+
+  // Ends calls under way, for shutdown.
+  void cancel() { link_.cancel(); }
+
+ private:
+  SyncOptions options();
+  std::string scheduled_url();
+  Result<ExchangeResult> call_vendor(const Errand& errand, const std::string& url,
+                                     std::optional<Seconds>& retry_after);
+  void poll_revocations(const std::string& url);
+  ExchangeResult follow_up(const ImportResult& imported);
+
+  Licensing& licensing_;
+  Lending& lending_;
+  const Clock& clock_;
+  const Uptime started_at_;
+  VendorLink link_;
+
+  // One online exchange at a time, so that replies come in the order of their requests.
+  std::mutex online_mutex_;
+
+  std::mutex mutex_;
+  SyncOptions options_;
+  bool is_planned_ = false;
+  bool owes_confirmation_ = false;
+  Schedule syncs_;
+  Schedule polls_;
+  SyncStatus status_;
+};
+
+// A request as a file for the vendor, with a summary of what it holds above it.
+std::string request_file(const SignedSiteRequest& written);
+
+}  // namespace leasehold::site

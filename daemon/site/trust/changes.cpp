@@ -1,0 +1,131 @@
+#include "daemon/site/trust/changes.hpp"
+
+#include <algorithm>
+
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+#include "common/service/log.hpp"
+
+namespace leasehold::site {
+namespace {
+
+const LicenseView* find_license(const Overview& overview, const std::string& id) {
+  const auto found = std::ranges::find(overview.licenses, id, &LicenseView::id);
+  return found == overview.licenses.end() ? nullptr : found->get();
+}
+
+std::string name_of(const LicenseView& license) {
+  return fmt::format("{} ({})", license.terms().product, license.id());
+}
+
+void describe_license(const LicenseView* before, const LicenseView& after,
+                      std::vector<std::string>& lines) {
+  const protocol::Terms& terms = after.terms();
+  const std::string_view state = protocol::state_name(after.standing.state);
+  if (before == nullptr) {
+    lines.push_back(fmt::format(
+        "{} was added: {}, {}; it is {}", name_of(after), count_of(terms.seats, "seat"),
+        terms.valid_until ? "until " + format_time(*terms.valid_until) : "without end", state));
+    return;
+  }
+  if (const std::string changes =
+          protocol::describe_differences(before->terms().to_json(), terms.to_json());
+      !changes.empty()) {
+    lines.push_back(fmt::format("{} changed: {}", name_of(after), changes));
+  }
+  if (before->standing.state != after.standing.state) {
+    lines.push_back(fmt::format("{} was {} and is now {}", name_of(after),
+                                protocol::state_name(before->standing.state), state));
+  }
+  if (after.standing.lends() && after.entitlement.signed_at > before->entitlement.signed_at) {
+    lines.push_back(fmt::format("{} is confirmed, with full seats until {}", name_of(after),
+                                format_time(after.standing.degrades_at())));
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> describe_import(const Overview& before, const Overview& after) {
+  const Holdings& old = before.facts.holdings;
+  const Holdings& held = after.facts.holdings;
+  std::vector<std::string> lines;
+  if (after.paired && (!before.paired || old.bundle->site_id != held.bundle->site_id)) {
+    lines.push_back(fmt::format("Paired with {} as {}", held.keys.issuer, held.bundle->site_id));
+  } else if (held.bundle != old.bundle && held.bundle->unpaired) {
+    lines.emplace_back("The vendor confirmed that this site is unpaired");
+  }
+  for (const auto& license : after.licenses) {
+    describe_license(find_license(before, license->id()), *license, lines);
+  }
+  for (const auto& license : before.licenses) {
+    if (find_license(after, license->id()) == nullptr) {
+      lines.push_back(name_of(*license) + " was removed");
+    }
+  }
+  if (old.keys.version != 0 && held.keys.version != old.keys.version) {
+    lines.push_back(
+        fmt::format("The vendor has a new signing key{}",
+                    held.keys.withdrawn != old.keys.withdrawn ? ", and withdrew the old" : ""));
+  }
+  if (held.revocations != old.revocations && before.paired) {
+    lines.push_back(
+        fmt::format("The revocation list is now version {}", held.revocations->version));
+  }
+  if (held.bundle != old.bundle && held.bundle->usage_acknowledged > 0) {
+    lines.push_back(fmt::format("The vendor has the usage reports up to number {}",
+                                held.bundle->usage_acknowledged));
+  }
+  return lines;
+}
+
+StandingWatch::StandingWatch(const StoredValues& values) {
+  const Json stored = stored_json(values, "standing");
+  last_ = Fields(stored).text_map("states");
+}
+
+std::vector<Record> StandingWatch::observe(const Overview& overview) {
+  std::map<std::string, std::string> present;
+  std::vector<Record> records;
+  for (const auto& license : overview.licenses) {
+    const protocol::Standing& standing = license->standing;
+    const std::string& state = present[license->id()] = protocol::state_name(standing.state);
+    const auto last = last_.find(license->id());
+    if (last != last_.end() && last->second == state) {
+      continue;
+    }
+    const std::string detail =
+        fmt::format("{} -> {}", last == last_.end() ? "none" : last->second, state);
+    const bool is_fine = standing.state == protocol::State::ok || !overview.depends_on(*license);
+    log::write(
+        is_fine
+            ? log::Level::info
+            : (standing.state <= protocol::State::urgent ? log::Level::warning : log::Level::error),
+        "standing.changed",
+        fmt::format("{}: {}{}", name_of(*license), detail,
+                    standing.warnings.empty() ? "" : ". " + standing.warnings.front().message));
+    records.emplace_back(AuditEntry{.at = overview.now,
+                                    .event = "standing",
+                                    .product = license->terms().product,
+                                    .license_id = license->id(),
+                                    .detail = detail});
+  }
+  std::vector<protocol::Warning> warnings = overview.warnings;
+  if (overview.paired && overview.refusal) {
+    warnings.push_back({overview.refusal->code, overview.refusal->message});
+  }
+  for (const protocol::Warning& warning : warnings) {
+    present[warning.code] = "warned";
+    if (!last_.contains(warning.code)) {
+      log::warning("site.warning", "{}: {}", warning.code, warning.message);
+      records.emplace_back(AuditEntry{
+          .at = overview.now, .event = "warning", .detail = warning.code + ": " + warning.message});
+    }
+  }
+  if (present != last_) {
+    last_ = std::move(present);
+    records.emplace_back(ValueChange{"standing", Json::object({{"states", last_}}).dump()});
+  }
+  return records;
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "common/base/json.hpp"
+
+namespace leasehold::site {
+
+// A time that the present is known not to be before: the latest that the vendor signed, moved on by
+// the time that the daemon has run since. Setting the wall clock back cannot lower it.
+//
+// Downtime shows only as a wall clock that is ahead of the floor. That lead is adopted once it has
+// lasted through a day of running, so a wrong clock that is corrected in time leaves no trace.
+class ClockFloor {
+ public:
+  static constexpr Hours adoption_delay{24};
+
+  ClockFloor() = default;
+  static ClockFloor read(Fields fields);
+  [[nodiscard]] Json to_json() const;
+
+  void advance(Milliseconds elapsed, PreciseTime wall);
+  void raise_to(Time signed_time);
+
+  // For the reply to the newest request, which was written at `running_at_request`. The present is
+  // no later than the reply's time plus all the running time since then; a reply that was held
+  // back therefore gains nothing.
+  void lower_by_reply(Time signed_time, Milliseconds running_at_request);
+
+  // 1970, until the vendor has signed a time.
+  [[nodiscard]] Time value() const;
+  // The daemon's total running time.
+  [[nodiscard]] Milliseconds running() const { return running_; }
+
+ private:
+  // Times are kept as origins: what they were when the running time was zero.
+  struct Lead {
+    Milliseconds origin;
+    Milliseconds seen_at;  // in running time
+  };
+
+  Milliseconds running_{0};
+  std::optional<Milliseconds> origin_;
+  std::vector<Lead> leads_;  // each later and larger than the one before
+};
+
+}  // namespace leasehold::site

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "common/protocol/hardware.hpp"
+
+namespace leasehold::site {
+
+// What can be read of the machine below `root`: its machine id, its DMI UUID, and the permanent
+// addresses of its physical network cards. Each is hashed with `install_id` as the key, so it says
+// nothing to anyone else. A part that cannot be read is left out.
+protocol::Hardware read_machine(const std::string& install_id, const std::string& root);
+
+}  // namespace leasehold::site

@@ -1,0 +1,174 @@
+#include "daemon/site/trust/overview.hpp"
+
+#include <algorithm>
+
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+#include "common/crypto/digest.hpp"
+#include "common/protocol/lease_token.hpp"
+
+namespace leasehold::site {
+namespace {
+
+using protocol::State;
+
+void check_machine(Overview& overview, const protocol::Hardware& recorded) {
+  const auto comparison = protocol::compare_hardware(recorded, overview.facts.machine);
+  if (comparison.is_other_machine) {
+    overview.refusal = {"fingerprint_mismatch",
+                        "The license server is not on the machine that it was paired on. Its admin "
+                        "can move the license here with 'leasehold migrate'."};
+  } else if (!comparison.changed_parts.empty()) {
+    overview.warnings.push_back(
+        {"hardware_changed", fmt::format("Part of the license server's machine changed ({}). Seats "
+                                         "are not affected, and the next sync records it.",
+                                         join(comparison.changed_parts, ", "))});
+  }
+}
+
+void add_licenses(Overview& overview, const protocol::Bundle& bundle) {
+  std::vector<protocol::Entitlement> own;
+  for (const protocol::Entitlement& entitlement : bundle.entitlements) {
+    if (entitlement.site_key.id() == overview.facts.key_id) {
+      own.push_back(entitlement);
+    }
+  }
+  for (const protocol::Entitlement& entitlement : own) {
+    const auto note = bundle.notes.find(entitlement.license_id);
+    const bool has_note = note != bundle.notes.end();
+    LicenseView license{
+        .entitlement = entitlement,
+        .standing = protocol::standing_of(entitlement, overview.now,
+                                          overview.facts.holdings.revocations.get(), own),
+        .keys = bundle.keys.compact,
+        .entitlement_hash = crypto::sha256_base64url(entitlement.compact),
+        .chain_id = protocol::chain_id_of(entitlement.compact, bundle.keys.compact),
+        .masked_key = has_note ? note->second.masked_key : "",
+        .reason = has_note ? note->second.reason : ""};
+    if (overview.refusal && license.standing.state < State::locked) {
+      license.standing = {.state = State::locked, .steps = license.standing.steps};
+    }
+    overview.licenses.push_back(std::make_shared<const LicenseView>(std::move(license)));
+  }
+}
+
+void describe_paired(Overview& overview, const protocol::Bundle& bundle) {
+  const bool superseded = overview.facts.holdings.revocations->is_superseded(bundle.site_id);
+  if (superseded) {
+    overview.refusal = {"superseded", "The licenses have moved to another license server."};
+  } else if (const auto node = bundle.nodes.find(overview.facts.key_id);
+             node != bundle.nodes.end()) {
+    check_machine(overview, node->second);
+  }
+  add_licenses(overview, bundle);
+  if (overview.licenses.empty()) {
+    overview.state = superseded ? State::superseded : State::locked;
+    overview.warnings.push_back({"no_licenses", "The vendor has no license at this site."});
+  }
+  for (const auto& license : overview.licenses) {
+    if (overview.depends_on(*license)) {
+      overview.state = std::max(overview.state, license->standing.state);
+    }
+  }
+}
+
+}  // namespace
+
+Overview Overview::of(SiteFacts facts, Time wall, Time floor) {
+  Overview overview{
+      .facts = std::move(facts), .wall = wall, .floor = floor, .now = std::max(wall, floor)};
+  const auto& bundle = overview.facts.holdings.bundle;
+  overview.paired = bundle && !bundle->unpaired && overview.facts.link.unpaired_at_counter == 0;
+  if (overview.paired) {
+    describe_paired(overview, *bundle);
+  } else {
+    overview.refusal = {"unpaired",
+                        "The license server is not paired. Its admin can pair it with "
+                        "'leasehold pair KEY'."};
+  }
+  if (!overview.facts.root) {
+    overview.warnings.push_back({"no_vendor_key",
+                                 "The vendor's public root is needed. Copy it to "
+                                 "/etc/leasehold/vendor-root.pem, or give it with --vendor-key."});
+  }
+  if (overview.is_clock_behind()) {
+    overview.warnings.push_back(
+        {"clock_behind", fmt::format("The license server's clock reads {}, but it is at least {}. "
+                                     "Set the clock; if it is right, sync with the vendor.",
+                                     format_time(wall), format_time(floor))});
+  }
+  return overview;
+}
+
+std::string_view Overview::state_text() const {
+  return paired ? protocol::state_name(state) : "unpaired";
+}
+
+bool Overview::depends_on(const LicenseView& license) const {
+  const protocol::Standing& standing = license.standing;
+  if (standing.lends() && !license.terms().has_ended(now)) {
+    return true;
+  }
+  const bool long_gone = now >= standing.locks_at() + Days(30);
+  const bool is_pending = standing.state == State::pending;
+  return !standing.succeeded && std::ranges::none_of(licenses, [&](const auto& other) {
+    const bool same_product = other->terms().product == license.terms().product;
+    if (is_pending) {
+      return other->standing.lends();
+    }
+    return other->standing.lends() && !other->terms().has_ended(now) && (same_product || long_gone);
+  });
+}
+
+std::vector<protocol::Warning> Overview::all_warnings() const {
+  std::vector<protocol::Warning> all = warnings;
+  const auto add = [&](const protocol::Warning& warning) {
+    if (std::ranges::find(all, warning) == all.end()) {
+      all.push_back(warning);
+    }
+  };
+  if (paired && refusal) {
+    all.insert(all.begin(), {refusal->code, refusal->message});
+    return all;
+  }
+  for (const auto& license : licenses) {
+    if (!depends_on(*license)) {
+      continue;
+    }
+    std::ranges::for_each(license->standing.warnings, add);
+    if (!license->standing.lends() && license->standing.warnings.empty()) {
+      add({license->refusal().code, license->refusal().message});
+    }
+  }
+  return all;
+}
+
+std::optional<protocol::Step> Overview::next_step() const {
+  std::optional<protocol::Step> earliest;
+  for (const auto& license : licenses) {
+    if (!license->standing.lends() || !depends_on(*license)) {
+      continue;
+    }
+    for (const protocol::Step& step : license->standing.steps) {
+      // The end of a license that another continues is no step down for the site.
+      const bool is_covered =
+          step.ladder == protocol::Ladder::expiry && license->standing.continued;
+      if (step.at > now && step.state > state && !is_covered &&
+          (!earliest ||
+           std::pair(step.at, earliest->state) < std::pair(earliest->at, step.state))) {
+        earliest = step;
+      }
+    }
+  }
+  // A license that starts later brings its own ladder.
+  for (const auto& license : licenses) {
+    const protocol::Step& first = license->standing.steps.front();
+    if (license->standing.state == State::pending && first.at > now && first.state > state &&
+        (!earliest || first.at < earliest->at)) {
+      earliest = first;
+    }
+  }
+  return earliest;
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/crypto/jws.hpp"
+#include "daemon/site/seats/license_view.hpp"
+#include "daemon/site/trust/holdings.hpp"
+#include "daemon/site/trust/link_state.hpp"
+
+namespace leasehold::site {
+
+// What an Overview is made from.
+struct SiteFacts {
+  Holdings holdings;
+  LinkState link;
+  std::optional<crypto::PublicKey> root;
+  std::string key_id;
+  std::string install_id;
+  std::shared_ptr<const crypto::JwsSigner> signer;  // of lease tokens
+  protocol::Hardware machine;
+  std::string cluster_id;  // of the etcd cluster that this node uses; empty on one machine
+};
+
+// How the whole site stands during one second. Never changed once made.
+struct Overview {
+  SiteFacts facts;
+  Time wall;
+  Time floor;
+  Time now;  // the later of the two
+
+  bool paired = false;
+  LicenseViews licenses;
+  // The worst among the licenses that the site still depends on. Without meaning if not paired.
+  protocol::State state = protocol::State::ok;
+  // Why no seat is lent at all: unpaired, superseded or fingerprint_mismatch.
+  std::optional<Error> refusal;
+  // About the site itself; each license's standing has its own.
+  std::vector<protocol::Warning> warnings;
+
+  static Overview of(SiteFacts facts, Time wall, Time floor);
+
+  [[nodiscard]] std::string_view state_text() const;
+  [[nodiscard]] bool is_clock_behind() const { return floor - wall > Minutes(5); }
+  // False for a license that has ended and been replaced, or ended long ago beside live ones.
+  [[nodiscard]] bool depends_on(const LicenseView& license) const;
+  // The site's own warnings, then those of the licenses that it depends on.
+  [[nodiscard]] std::vector<protocol::Warning> all_warnings() const;
+  // The earliest step down to a state that is worse than the site's present one.
+  [[nodiscard]] std::optional<protocol::Step> next_step() const;
+};
+
+}  // namespace leasehold::site
