@@ -1,0 +1,27 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+# The tests are built by the target unit_tests, and not by default.
+add_custom_target(unit_tests)
+
+# leasehold_tests(NAME FOLDER LIBRARY...): one program from every *_test.cpp below FOLDER.
+function(leasehold_tests name folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*_test.cpp")
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(${name} EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
+  # Optimising the tests' own code would take longer than it saves.
+  target_compile_options(${name} PRIVATE -O0 -U_FORTIFY_SOURCE)
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests"
+                                           UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+  add_dependencies(unit_tests ${name})
+endfunction()
+
+get_property(common_libraries DIRECTORY ../common PROPERTY BUILDSYSTEM_TARGETS)
+leasehold_tests(common_tests common ${common_libraries})
+leasehold_tests(site_tests daemon/site site_cli)
+leasehold_tests(cloud_tests daemon/cloud cloud_cli)

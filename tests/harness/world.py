@@ -1,0 +1,144 @@
+"""Clouds and sites."""
+
+import contextlib
+import itertools
+
+from .programs import Daemon, FakeTime
+from .web import call
+
+
+def flags(options):
+    """grace_days=7 is --grace-days 7. True is a switch, and a list repeats its option."""
+    words = []
+    for name, value in options.items():
+        flag = "--" + name.rstrip("_").replace("_", "-")
+        for each in value if isinstance(value, list) else [value]:
+            words += [flag] if each is True else [flag, each]
+    return words
+
+
+class Cloud(Daemon):
+    program = "leasehold-cloud"
+
+    @property
+    def root(self):
+        return self.state / "vendor-root.pem"
+
+    def issue(self, **terms):
+        """Gives the license, with its license_id and license_key."""
+        defaults = {"org": "acme", "product": "cad", "seats": 3, "until": "2099-12-31"}
+        return self.json("issue", *flags({**defaults, **terms}))
+
+    def change(self, license, **terms):
+        return self.json("change", license["license_id"], *flags(terms))
+
+    def show(self, license):
+        return self.json("show", license["license_id"])
+
+    def exchange(self, request):
+        """Answers a request file, and gives the reply file."""
+        reply = request.with_suffix(".reply")
+        self.run("exchange", request, "--out", reply)
+        return reply
+
+
+class Site(Daemon):
+    program = "leasehold"
+
+    def __init__(self, folder, root, env=None):
+        super().__init__(folder, env)
+        self.root = root
+        self.license = None
+        self.file_numbers = itertools.count(1)
+
+    def fixed_options(self):
+        return ["--vendor-key", self.root] if self.root else []
+
+    def pair(self, cloud, license):
+        """Online if the cloud is running, and otherwise by file."""
+        self.license = license
+        if cloud.process:
+            return self.json("pair", license["license_key"], "--cloud", cloud.url)
+        return self.by_file(cloud, "pair", license["license_key"])
+
+    def request(self, *words):
+        """Writes a request file, and gives its path."""
+        file = self.folder / f"request-{next(self.file_numbers)}.txt"
+        self.run(*words, "--offline", "--out", file)
+        return file
+
+    def by_file(self, cloud, *words):
+        """A whole exchange by file. Gives what the import said."""
+        return self.json("import", cloud.exchange(self.request(*words)))
+
+    def set_rules(self, text):
+        """Writes the rules file, and starts or reloads the site with it."""
+        file = self.folder / "rules.opt"
+        file.write_text(text)
+        if "--rules" in self.serve_options:
+            return self.run("reload")
+        return self.restart(*self.serve_options, "--rules", file)
+
+    def status(self):
+        return call(self.url + "/api/status").json
+
+    def warnings(self):
+        return [warning["code"] for warning in self.status()["warnings"]]
+
+    def in_use(self):
+        return sum(license["in_use"] for license in self.status()["licenses"])
+
+    def leases(self):
+        return self.json("leases")["leases"]
+
+    def audit(self, *words):
+        """Oldest first."""
+        return self.json("audit", *words)["entries"][::-1]
+
+    def seat_call(self, path, device, headers=None, **fields):
+        if "license_id" not in fields:
+            fields.setdefault("product", "cad")
+        return call(self.url + path, {"device_id": device, **fields}, headers)
+
+    def validate(self, device, **fields):
+        return self.seat_call("/license/validate", device, **fields)
+
+    def heartbeat(self, device, **fields):
+        return self.seat_call("/license/heartbeat", device, **fields)
+
+    def release(self, device, **fields):
+        return self.seat_call("/license/release", device, **fields)
+
+
+class World(contextlib.ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        self.folder = folder
+        self.numbers = itertools.count(1)
+
+    def new_path(self, kind):
+        return self.folder / f"{kind}{next(self.numbers)}"
+
+    def clock(self):
+        return FakeTime(self.new_path("clock"))
+
+    def cloud(self, *init_options, clock=None):
+        """An initialised cloud that is not running."""
+        cloud = Cloud(self.new_path("cloud"), clock and clock.env)
+        self.callback(cloud.stop)
+        cloud.run("init", *init_options)
+        return cloud
+
+    def site(self, cloud=None, clock=None):
+        """A site that trusts the cloud's root, and is not running."""
+        site = Site(self.new_path("site"), cloud and cloud.root, clock and clock.env)
+        self.callback(site.stop)
+        return site
+
+    def paired_site(self, cloud, *serve_options, clock=None, config=None, **terms):
+        """A running site with a new license, which is `site.license`."""
+        site = self.site(cloud, clock)
+        if config:
+            site.configure(config)
+        site.start(*serve_options).pair(cloud, cloud.issue(**terms))
+        return site
