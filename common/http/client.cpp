@@ -185,6 +185,12 @@ Result<Answer> Client::send(const Call& call) {
     curl_easy_setopt(curl, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(call.body.size()));
     curl_easy_setopt(curl, CURLOPT_POSTFIELDS, call.body.data());
   }
+  if (call.aws) {
+    set_text(curl, CURLOPT_AWS_SIGV4,
+             fmt::format("aws:amz:{}:{}", call.aws->region, call.aws->service));
+    set_text(curl, CURLOPT_USERNAME, call.aws->access_key_id);
+    set_text(curl, CURLOPT_PASSWORD, call.aws->secret_access_key);
+  }
 
   const CURLcode code = handles_->perform(cancelled_);
   transfer.answer.status = static_cast<int>(number_info(curl, CURLINFO_RESPONSE_CODE));

@@ -33,11 +33,20 @@ struct ClientOptions {
   std::string unix_socket;
 };
 
+// Signs a call with AWS Signature Version 4.
+struct AwsSigning {
+  std::string region;
+  std::string service;
+  std::string access_key_id;
+  std::string secret_access_key;
+};
+
 struct Call {
   std::string method = "GET";
   std::string url;
   Headers headers;
   std::string body;  // sent as JSON unless `headers` has a Content-Type
+  std::optional<AwsSigning> aws;
 };
 
 struct Answer {
