@@ -14,19 +14,10 @@ Status exchange(const cli::Arguments& arguments) {
   if (!reply) {
     return reply.error().within(source);
   }
-  const Outcome& outcome = reply->outcome;
-  const std::string_view action = protocol::action_name(reply->action);
-  const std::string status =
-      outcome.refusal ? to_upper(outcome.refusal->code) : (outcome.renewed ? "RENEWED" : "OK");
-  return arguments.write_out(
-      reply->text,
-      Json::object({{"action", action},
-                    {"site_id", outcome.site_id},
-                    {"license_id", outcome.license_id},
-                    {"status", status}}),
-      fmt::format("Answered the request of {} to {}: {}.\nThe site imports {}.", outcome.site_id,
-                  action, outcome.refusal ? printable(outcome.refusal->message) : status,
-                  arguments.text("out")));
+  return arguments.write_out(reply->text, reply->result,
+                             fmt::format("{}\nThe {} imports {}.", reply->summary,
+                                         Fields(reply->result).has("site_id") ? "site" : "machine",
+                                         arguments.text("out")));
 }
 
 Status revocations(const cli::Arguments& arguments) {

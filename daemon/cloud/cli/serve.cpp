@@ -2,6 +2,7 @@
 #include "common/service/daemon.hpp"
 #include "common/service/log.hpp"
 #include "common/service/periodic.hpp"
+#include "daemon/cloud/api/device_routes.hpp"
 #include "daemon/cloud/api/sync_routes.hpp"
 #include "daemon/cloud/cli/commands.hpp"
 #include "daemon/cloud/cli/config.hpp"
@@ -54,6 +55,7 @@ Status serve(const cli::Arguments& arguments) {
   http::RateLimiter wrong_keys(system_clock(), 10, Seconds(30));
   http::Router router;
   add_sync_routes(router, *cloud, wrong_keys);
+  add_device_routes(router, *cloud, wrong_keys);
   router.add({"GET", "/healthz", [&](const http::Request&) { return health(*cloud); }});
   LEASEHOLD_TRY(server, http::Server::bind(config.server));
   server->start(std::move(router));

@@ -118,6 +118,26 @@ CREATE TABLE revocation_notices (
 CREATE INDEX revocation_notices_by_site ON revocation_notices (site_id);
 CREATE INDEX revocation_notices_by_license ON revocation_notices (license_id);
 
+CREATE TABLE devices (
+  license_id TEXT NOT NULL REFERENCES licenses,
+  machine_id TEXT NOT NULL,
+  by_file INTEGER NOT NULL,
+  bound_at INTEGER NOT NULL,
+  last_seen_at INTEGER NOT NULL,
+  replaced_at INTEGER,
+  PRIMARY KEY (license_id, machine_id)
+);
+
+CREATE TABLE validations (
+  id INTEGER PRIMARY KEY,
+  license_id TEXT NOT NULL REFERENCES licenses,
+  at INTEGER NOT NULL,
+  machine_id TEXT NOT NULL,
+  outcome TEXT NOT NULL,
+  address TEXT NOT NULL
+);
+CREATE INDEX validations_by_license ON validations (license_id);
+
 CREATE TABLE audit (
   id INTEGER PRIMARY KEY,
   at INTEGER NOT NULL,

@@ -1,18 +1,41 @@
 #include "daemon/cloud/sync/file_exchange.hpp"
 
+#include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
 #include "common/protocol/exchange_file.hpp"
+#include "daemon/cloud/licensing/device_validation.hpp"
 
 namespace leasehold::cloud {
 
 using protocol::ExchangeFile;
 using protocol::FileKind;
 
-Result<FileReply> answer_request_file(Cloud& cloud, std::string_view bytes) {
-  LEASEHOLD_TRY(file, ExchangeFile::read(bytes, {FileKind::request}));
-  LEASEHOLD_TRY(verified, protocol::SignedRequest::verify(file.document));
+namespace {
+
+Result<FileReply> answer_device_file(Cloud& cloud, std::string_view document) {
+  LEASEHOLD_TRY(request, protocol::DeviceRequest::from_document(document));
+  LEASEHOLD_TRY(outcome, validate_device(cloud, request, {}));
+  if (outcome.refusal) {
+    return *outcome.refusal;
+  }
+  const std::string end = outcome.valid_until ? format_time(*outcome.valid_until) : "never";
+  return FileReply{
+      Json::object({{"action", "activate"},
+                    {"machine_id", request.machine_id},
+                    {"license_id", outcome.license_id},
+                    {"status", outcome.device_changed ? "DEVICE_CHANGED" : "OK"}}),
+      fmt::format("Activated {} on the machine {}{}.", outcome.license_id, request.machine_id,
+                  outcome.device_changed ? ", in place of another" : ""),
+      ExchangeFile{FileKind::reply, outcome.document}.write(
+          {"Leasehold reply. It activates one machine; give it to 'leasehold-seat activate' there.",
+           "License:  " + outcome.license_id, "Machine:  " + request.machine_id,
+           "Ends:     " + end})};
+}
+
+Result<FileReply> answer_site_file(Cloud& cloud, std::string_view document) {
+  LEASEHOLD_TRY(verified, protocol::SignedRequest::verify(document));
   const protocol::SyncRequest& request = verified.request;
-  Outcome outcome = answer_request(cloud, verified, {});
+  const Outcome outcome = answer_request(cloud, verified, {});
   if (outcome.refusal && outcome.bundle.empty()) {
     return *outcome.refusal;
   }
@@ -23,7 +46,24 @@ Result<FileReply> answer_request_file(Cloud& cloud, std::string_view bytes) {
                    protocol::action_name(request.action)),
        fmt::format("Signed:   {}", format_time(outcome.at)),
        fmt::format("Outcome:  {}", outcome.refusal ? outcome.refusal->code : "accepted")});
-  return FileReply{request.action, std::move(outcome), std::move(text)};
+  const std::string_view action = protocol::action_name(request.action);
+  const std::string status =
+      outcome.refusal ? to_upper(outcome.refusal->code) : (outcome.renewed ? "RENEWED" : "OK");
+  return FileReply{Json::object({{"action", action},
+                                 {"site_id", outcome.site_id},
+                                 {"license_id", outcome.license_id},
+                                 {"status", status}}),
+                   fmt::format("Answered the request of {} to {}: {}.", outcome.site_id, action,
+                               outcome.refusal ? printable(outcome.refusal->message) : status),
+                   std::move(text)};
+}
+
+}  // namespace
+
+Result<FileReply> answer_request_file(Cloud& cloud, std::string_view bytes) {
+  LEASEHOLD_TRY(file, ExchangeFile::read(bytes, {FileKind::request}));
+  return protocol::DeviceRequest::is_one(file.document) ? answer_device_file(cloud, file.document)
+                                                        : answer_site_file(cloud, file.document);
 }
 
 std::string revocations_file(const protocol::RevocationList& list) {

@@ -7,13 +7,13 @@
 namespace leasehold::cloud {
 
 struct FileReply {
-  protocol::Action action;
-  Outcome outcome;
-  std::string text;  // the file to send back
+  Json result;          // action, site_id or machine_id, license_id and status
+  std::string summary;  // the same, for people
+  std::string text;     // the file to send back
 };
 
-// Answers a request file. It is an error if the file cannot be read, or the request is refused
-// with nothing for the site to import.
+// Answers the request file of a site or of a single device. It is an error if the file cannot be
+// read, or the request is refused with nothing to send back.
 Result<FileReply> answer_request_file(Cloud& cloud, std::string_view bytes);
 
 // The present revocation list as a file that any site can import.

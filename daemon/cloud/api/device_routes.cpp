@@ -1,0 +1,49 @@
+#include "daemon/cloud/api/device_routes.hpp"
+
+#include "daemon/cloud/licensing/device_validation.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+Result<DeviceOutcome> validate_body(Cloud& cloud, const http::Request& request) {
+  LEASEHOLD_TRY(body, Json::parse(request.body));
+  LEASEHOLD_TRY(asked, protocol::DeviceRequest::from_http_body(body));
+  return validate_device(cloud, asked, request.peer.client);
+}
+
+// The question was understood, so the answer is 200 whether it is yes or no.
+http::Response render_validation(const DeviceOutcome& outcome) {
+  if (outcome.refusal) {
+    return http::Response::refusal(200, *outcome.refusal,
+                                   Json::object({{"refusal", outcome.document}}));
+  }
+  Json body = Json::object(
+      {{"valid", true}, {"expiresAt", outcome.valid_until}, {"token", outcome.document}});
+  if (outcome.device_changed) {
+    body.set("warning", "device_changed");
+  }
+  return http::Response::json(200, body);
+}
+
+}  // namespace
+
+void add_device_routes(http::Router& router, Cloud& cloud, http::RateLimiter& wrong_keys) {
+  const auto handler = [&cloud, &wrong_keys](const http::Request& request) {
+    const auto outcome = validate_body(cloud, request);
+    if (outcome) {
+      return render_validation(*outcome);
+    }
+    if (outcome.error().code == "bad_request") {
+      return http::Response::refusal(400, outcome.error());
+    }
+    wrong_keys.count(request.peer.client);
+    return http::Response::refusal(200, {"not_found", outcome.error().message});
+  };
+  router.add({"POST", std::string(protocol::device_route), handler,
+              [&wrong_keys](const http::Request& request) {
+                return wrong_keys.refusal(request.peer.client,
+                                          "wrong license keys from this address");
+              }});
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,41 @@
+#include "daemon/cloud/store/devices.hpp"
+
+namespace leasehold::cloud {
+
+void save_device(Database& database, const Device& device) {
+  database.execute(
+      "INSERT INTO devices VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (license_id, machine_id) "
+      "DO UPDATE SET by_file = ?3, bound_at = ?4, last_seen_at = ?5, replaced_at = ?6",
+      {device.license_id, device.machine_id, device.by_file, device.bound_at, device.last_seen_at,
+       device.replaced_at});
+}
+
+std::vector<Device> devices_of(Database& database, std::string_view license_id) {
+  return database.all("SELECT * FROM devices WHERE license_id = ? ORDER BY bound_at, rowid",
+                      {license_id}, [](store::Row& row) {
+                        return Device{row.text(), row.text(), row.flag(),
+                                      row.time(), row.time(), row.time_if()};
+                      });
+}
+
+void add_validation(Database& database, const Validation& validation) {
+  database.execute("INSERT INTO validations VALUES (NULL, ?, ?, ?, ?, ?)",
+                   {validation.license_id, validation.at, validation.machine_id, validation.outcome,
+                    validation.address});
+}
+
+std::vector<Validation> validations_of(Database& database, std::string_view license_id,
+                                       int64_t limit) {
+  return database.all(
+      "SELECT license_id, at, machine_id, outcome, address FROM validations WHERE license_id = ? "
+      "ORDER BY id DESC LIMIT ?",
+      {license_id, limit}, [](store::Row& row) {
+        return Validation{row.text(), row.time(), row.text(), row.text(), row.text()};
+      });
+}
+
+void prune_validations(Database& database, Time now) {
+  database.execute("DELETE FROM validations WHERE at < ?", {now - validations_kept});
+}
+
+}  // namespace leasehold::cloud
