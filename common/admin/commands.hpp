@@ -1,0 +1,21 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "common/cli/command.hpp"
+
+namespace leasehold::admin {
+
+using FromArguments = std::function<Result<std::string>(const cli::Arguments&)>;
+
+// admin-url, create-token, tokens and revoke-token, which work on the files of the state folder.
+// `base_url` gives the address of the page, and is not asked if --url is given.
+std::vector<cli::Command> access_commands(const FromArguments& state_folder,
+                                          const FromArguments& base_url);
+
+// The address at which a browser reaches a daemon that listens on `listen` (HOST:PORT): HTTP on
+// loopback, and otherwise HTTPS, with this machine's name in place of "every address".
+Result<std::string> page_url(std::string_view listen);
+
+}  // namespace leasehold::admin
