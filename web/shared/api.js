@@ -1,0 +1,100 @@
+// Calls to the server that served the page, and the session that they are made in.
+
+/**
+ * @typedef {object} Session
+ * @property {boolean} signed_in
+ * @property {?string} name
+ * @property {?string} csrf_token
+ * @property {boolean} may_sign_in false over plain HTTP from another machine
+ */
+
+/**
+ * The answer of /api/session, with whatever the daemon adds to it.
+ * @type {Session & Record<string, any>}
+ */
+export const session = { signed_in: false, name: null, csrf_token: null, may_sign_in: false };
+
+/** A refusal, or with the status 0 a server that did not answer. */
+export class ApiError extends Error {
+  /**
+   * @param {number} status
+   * @param {{reason: string, message: string} & Record<string, any>} body
+   */
+  constructor(status, body) {
+    super(body.message);
+    this.status = status;
+    this.reason = body.reason;
+    this.body = body;
+  }
+}
+
+/**
+ * The window hears "sessionended" when the server no longer knows the session.
+ * @param {string} path
+ * @param {RequestInit} options
+ * @returns {Promise<any>}
+ */
+async function call(path, options) {
+  const response = await fetch(path, { cache: "no-store", ...options }).catch(() => {
+    throw new ApiError(0, { reason: "unreachable", message: "the server does not answer" });
+  });
+  const body = await response.json().catch(() => null);
+  if (response.ok && body) {
+    return body;
+  }
+  if (response.status === 401 && session.signed_in) {
+    window.dispatchEvent(new Event("sessionended"));
+  }
+  const unexpected = { reason: "internal", message: `the server answered ${response.status}` };
+  throw new ApiError(response.status, body && body.message ? body : unexpected);
+}
+
+/**
+ * `path` with a query of those parameters that have a value.
+ * @param {string} path
+ * @param {Record<string, any>} parameters
+ */
+export function withQuery(path, parameters) {
+  const given = Object.entries(parameters).filter(([, value]) => value || value === false);
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+/**
+ * @param {string} path
+ * @param {Record<string, any>} parameters
+ */
+export function get(path, parameters = {}) {
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), 30000);
+  return call(withQuery(path, parameters), { signal: patience.signal })
+    .finally(() => clearTimeout(timer));
+}
+
+/**
+ * @param {string} path
+ * @param {object | Blob} body a file goes byte for byte, and anything else as JSON
+ */
+export function post(path, body = {}) {
+  const isFile = body instanceof Blob;
+  return call(path, {
+    method: "POST",
+    headers: {
+      "Content-Type": isFile ? "application/octet-stream" : "application/json",
+      "X-CSRF-Token": session.csrf_token || "",
+    },
+    body: isFile ? body : JSON.stringify(body),
+  });
+}
+
+export async function loadSession() {
+  Object.assign(session, await get("/api/session"));
+}
+
+/** @param {string} code */
+export async function signIn(code) {
+  Object.assign(session, await post("/api/session/sign-in", { code }));
+}
+
+export async function signOut() {
+  Object.assign(session, await post("/api/session/sign-out"));
+}
