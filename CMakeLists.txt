@@ -17,6 +17,7 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(common)
+add_subdirectory(client)
 add_subdirectory(daemon/site)
 add_subdirectory(daemon/cloud)
 add_subdirectory(packaging)

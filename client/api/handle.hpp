@@ -1,0 +1,48 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <memory>
+#include <mutex>
+
+#include "client/core/seat.hpp"
+
+namespace leasehold::client {
+
+// What a leasehold_seat is: the app's settings, and the Seat that was last acquired with them.
+class Handle {
+ public:
+  Handle(const char* product, const char* vendor_root);
+  Handle(const Handle&) = delete;
+  ~Handle();
+
+  // False in a child of fork(), where its threads are gone and its locks may be held for good.
+  [[nodiscard]] bool is_in_own_process() const;
+
+  Status set(const std::string& name, const char* value);
+  void listen(Listener listener);
+
+  Status acquire();
+  Status release(bool wait_for_listener = true);
+
+  [[nodiscard]] SeatView view() const;
+  // Reads the variables and the file anew.
+  [[nodiscard]] Result<Setup> setup() const;
+  // The acquired seat, or else one for a single exchange.
+  [[nodiscard]] Result<std::shared_ptr<Seat>> seat_for_exchange() const;
+  void renew_soon() const;
+
+ private:
+  [[nodiscard]] std::shared_ptr<Seat> seat() const;
+
+  const pid_t process_;
+  const std::string product_;
+  const Result<crypto::PublicKey> root_;
+
+  mutable std::mutex mutex_;
+  cli::Arguments settings_;
+  Listener listener_;
+  std::shared_ptr<Seat> seat_;
+};
+
+}  // namespace leasehold::client

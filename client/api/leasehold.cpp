@@ -1,0 +1,239 @@
+// The C functions: each checks its arguments, calls one thing, and lets no exception out.
+#include <leasehold/leasehold.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "client/api/handle.hpp"
+#include "common/base/build_info.hpp"
+
+// NOLINTNEXTLINE(readability-identifier-naming): the name is the C API's.
+struct leasehold_seat : leasehold::client::Handle {
+  using Handle::Handle;
+};
+
+namespace {
+
+using namespace leasehold;
+using namespace leasehold::client;
+
+static_assert(static_cast<int>(Event::queued) == LEASEHOLD_EVENT_QUEUED);
+static_assert(static_cast<int>(Trouble::failed) + 1 == LEASEHOLD_FAILED);
+static_assert(static_cast<int>(protocol::Verdict::blocked) == LEASEHOLD_VERDICT_BLOCKED);
+
+// These have no destructors, so they can still be used while the process exits.
+thread_local std::array<char, 128> last_code{};
+thread_local std::array<char, 4096> last_message{};
+
+size_t copy_text(std::string_view text, char* buffer, size_t size) {
+  if (buffer != nullptr && size > 0) {
+    buffer[text.copy(buffer, size - 1)] = '\0';
+  }
+  return text.size();
+}
+
+leasehold_result note_failure(leasehold_result result, std::string_view code,
+                              std::string_view message) {
+  copy_text(code, last_code.data(), last_code.size());
+  copy_text(message, last_message.data(), last_message.size());
+  return result;
+}
+
+// `needed` are the pointers that must not be null.
+template <typename Work>
+leasehold_result guarded(leasehold_seat* seat, std::initializer_list<const char*> needed,
+                         Work work) {
+  if (seat == nullptr || std::ranges::count(needed, nullptr) > 0) {
+    return note_failure(LEASEHOLD_INVALID, "usage", "an argument is NULL");
+  }
+  if (!seat->is_in_own_process()) {
+    return note_failure(LEASEHOLD_INVALID, "usage", "the seat was made before fork()");
+  }
+  try {
+    const Status status = work();
+    if (status) {
+      return LEASEHOLD_OK;
+    }
+    const Error& error = status.error();
+    return note_failure(static_cast<leasehold_result>(static_cast<int>(trouble_of(error)) + 1),
+                        error.code, error.message);
+  } catch (const std::exception& fault) {
+    return note_failure(LEASEHOLD_FAILED, "internal", fault.what());
+  }
+}
+
+// Gives what `read` makes of the seat as it stands, or else zero.
+template <typename Read>
+auto looking_at(const leasehold_seat* seat, Read read) -> decltype(read(SeatView())) {
+  try {
+    return read(seat != nullptr && seat->is_in_own_process() ? seat->view() : SeatView());
+  } catch (const std::exception&) {
+    return {};
+  }
+}
+
+template <typename T>
+Status status_of(const Result<T>& result) {
+  return result ? Status() : result.error();
+}
+
+}  // namespace
+
+const char* leasehold_version(void) { return build_info::version().data(); }
+const char* leasehold_error_code(void) { return last_code.data(); }
+const char* leasehold_error_message(void) { return last_message.data(); }
+
+leasehold_seat* leasehold_new(const char* product, const char* vendor_root) {
+  try {
+    return new leasehold_seat(product, vendor_root);
+  } catch (const std::exception& fault) {
+    note_failure(LEASEHOLD_FAILED, "internal", fault.what());
+    return nullptr;
+  }
+}
+
+void leasehold_free(leasehold_seat* seat) {
+  if (seat != nullptr && seat->is_in_own_process()) {
+    leasehold_release(seat);
+    delete seat;
+  }
+}
+
+leasehold_result leasehold_set(leasehold_seat* seat, const char* name, const char* value) {
+  return guarded(seat, {name}, [&] { return seat->set(name, value); });
+}
+
+void leasehold_on_event(leasehold_seat* seat, leasehold_event_callback callback, void* context) {
+  const auto listener = [callback, context](const Notice& notice) {
+    callback(static_cast<leasehold_event>(notice.event), notice.detail.code.c_str(),
+             notice.detail.message.c_str(), context);
+  };
+  guarded(seat, {}, [&] {
+    seat->listen(callback != nullptr ? Listener(listener) : Listener());
+    return Status();
+  });
+}
+
+leasehold_result leasehold_acquire(leasehold_seat* seat) {
+  return guarded(seat, {}, [&] { return seat->acquire(); });
+}
+
+leasehold_result leasehold_release(leasehold_seat* seat) {
+  return guarded(seat, {}, [&] { return seat->release(); });
+}
+
+leasehold_mode leasehold_get_mode(const leasehold_seat* seat) {
+  return looking_at(seat, [](const SeatView& view) {
+    if (!view.mode()) {
+      return LEASEHOLD_MODE_NONE;
+    }
+    return view.mode() == protocol::Mode::full ? LEASEHOLD_MODE_FULL : LEASEHOLD_MODE_READ_ONLY;
+  });
+}
+
+int64_t leasehold_seconds_left(const leasehold_seat* seat) {
+  return looking_at(seat, [](const SeatView& view) -> int64_t {
+    if (const auto end = view.keeper.live_until(view.now)) {
+      return std::chrono::floor<Seconds>(*end - view.now).count();
+    }
+    return view.mode() ? INT64_MAX : 0;
+  });
+}
+
+int leasehold_has_feature(const leasehold_seat* seat, const char* name) {
+  return looking_at(seat, [&](const SeatView& view) {
+    const auto held = view.holding();
+    return held && name != nullptr && held->has_feature(name) ? 1 : 0;
+  });
+}
+
+size_t leasehold_feature_value(const leasehold_seat* seat, const char* name, char* buffer,
+                               size_t size) {
+  copy_text({}, buffer, size);
+  return looking_at(seat, [&](const SeatView& view) -> size_t {
+    const auto held = view.holding();
+    if (!held || name == nullptr || !held->features.contains(name)) {
+      return 0;
+    }
+    return copy_text(held->features.at(name), buffer, size);
+  });
+}
+
+size_t leasehold_warnings(const leasehold_seat* seat, leasehold_warning_callback callback,
+                          void* context) {
+  return looking_at(seat, [&](const SeatView& view) {
+    const auto warnings = view.holding().value_or(Holding()).warnings;
+    for (const protocol::Warning& warning : warnings) {
+      if (callback != nullptr) {
+        callback(warning.code.c_str(), warning.message.c_str(), context);
+      }
+    }
+    return warnings.size();
+  });
+}
+
+size_t leasehold_status_json(const leasehold_seat* seat, char* buffer, size_t size) {
+  copy_text({}, buffer, size);
+  return looking_at(
+      seat, [&](const SeatView& view) { return copy_text(view.to_json().dump(), buffer, size); });
+}
+
+leasehold_result leasehold_report_usage(leasehold_seat* seat, const char* metric, int64_t value,
+                                        leasehold_verdict* verdict) {
+  return guarded(seat, {metric}, [&]() -> Status {
+    LEASEHOLD_CHECK(check_name("the metric", metric));
+    if (value < 0) {
+      return fail("usage", "a quota's use cannot be negative");
+    }
+    LEASEHOLD_TRY(exchange, seat->seat_for_exchange());
+    LEASEHOLD_TRY(usage, exchange->report_usage(metric, value));
+    if (verdict != nullptr) {
+      *verdict = static_cast<leasehold_verdict>(usage.verdict);
+    }
+    return {};
+  });
+}
+
+leasehold_result leasehold_borrow(leasehold_seat* seat, int64_t seconds) {
+  return guarded(seat, {}, [&]() -> Status {
+    LEASEHOLD_TRY(exchange, seat->seat_for_exchange());
+    return status_of(exchange->borrow(Seconds(seconds)));
+  });
+}
+
+leasehold_result leasehold_return(leasehold_seat* seat) {
+  return guarded(seat, {}, [&]() -> Status {
+    LEASEHOLD_TRY(exchange, seat->seat_for_exchange());
+    return status_of(exchange->give_back());
+  });
+}
+
+leasehold_result leasehold_activate(leasehold_seat* seat, const char* key) {
+  return guarded(seat, {key}, [&]() -> Status {
+    LEASEHOLD_TRY(setup, seat->setup());
+    Line line;
+    LEASEHOLD_CHECK(activate(setup, key, line));
+    seat->renew_soon();
+    return {};
+  });
+}
+
+leasehold_result leasehold_request_activation(leasehold_seat* seat, const char* key,
+                                              const char* request_path) {
+  return guarded(seat, {key, request_path}, [&]() -> Status {
+    LEASEHOLD_TRY(setup, seat->setup());
+    LEASEHOLD_TRY(request, request_activation(setup, key));
+    return write_file(request_path, request, private_file);
+  });
+}
+
+leasehold_result leasehold_import_activation(leasehold_seat* seat, const char* reply_path) {
+  return guarded(seat, {reply_path}, [&]() -> Status {
+    LEASEHOLD_TRY(setup, seat->setup());
+    LEASEHOLD_TRY(reply, read_file(reply_path));
+    LEASEHOLD_CHECK(finish_activation(setup, reply));
+    seat->renew_soon();
+    return {};
+  });
+}

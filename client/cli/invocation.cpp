@@ -1,0 +1,63 @@
+#include "client/cli/invocation.hpp"
+
+#include <cstdio>
+
+#include "common/base/build_info.hpp"
+
+namespace leasehold::client {
+namespace {
+
+constexpr const char* usual_root_file = "/etc/leasehold/vendor-root.pem";
+
+std::optional<crypto::PublicKey> trusted_root(cli::Settings& settings) {
+  std::optional<crypto::PublicKey> built_in;
+  if (!build_info::vendor_root().empty()) {
+    built_in = *crypto::PublicKey::from_pem(build_info::vendor_root());
+  }
+  const std::string file =
+      settings.path("vendor_key", !built_in && file_exists(usual_root_file) ? usual_root_file : "");
+  if (file.empty()) {
+    return built_in;
+  }
+  const auto named = crypto::PublicKey::from_file(file);
+  if (!named) {
+    settings.reject("vendor_key", named.error().message);
+    return std::nullopt;
+  }
+  if (built_in && built_in->id() != named->id()) {
+    settings.reject("vendor_key",
+                    "this build has its vendor's root built in, and accepts no other");
+  }
+  return *named;
+}
+
+}  // namespace
+
+Result<Invocation> Invocation::read(cli::Arguments arguments) {
+  LEASEHOLD_TRY(settings, cli::Settings::load(arguments, default_config_file));
+  Invocation read{std::move(arguments), trusted_root(settings), settings.text("product"),
+                  Preferences::read(settings)};
+  LEASEHOLD_CHECK(settings.finish());
+  return read;
+}
+
+Result<Setup> Invocation::setup(const std::string& for_product) const {
+  if (!root) {
+    return fail("usage", "the vendor's root key is needed: give vendor-root.pem as --vendor-key");
+  }
+  LEASEHOLD_TRY(want, Want::read(*root, for_product, arguments));
+  return Setup{std::move(want), preferences};
+}
+
+Result<Setup> Invocation::setup() const {
+  if (product.empty()) {
+    return fail("usage", "the product is needed: give it as --product");
+  }
+  return setup(product);
+}
+
+void say(std::string_view text) {
+  std::fputs(fmt::format("leasehold-seat: {}\n", text).c_str(), stderr);
+}
+
+}  // namespace leasehold::client

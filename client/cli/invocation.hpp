@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "client/core/setup.hpp"
+
+namespace leasehold::client {
+
+// What the flags, the variables and the file say. Commands differ in how much of it they need.
+struct Invocation {
+  cli::Arguments arguments;
+  std::optional<crypto::PublicKey> root;
+  std::string product;
+  Preferences preferences;
+
+  static Result<Invocation> read(cli::Arguments arguments);
+
+  // Needs a root. `for_product` may be empty.
+  [[nodiscard]] Result<Setup> setup(const std::string& for_product) const;
+  // Needs a product too.
+  [[nodiscard]] Result<Setup> setup() const;
+};
+
+// Writes "leasehold-seat: `text`" as a line on stderr.
+void say(std::string_view text);
+
+}  // namespace leasehold::client

@@ -1,0 +1,28 @@
+#include "client/cli/commands.hpp"
+
+int main(int argc, char** argv) {
+  using namespace leasehold::client;
+  leasehold::cli::Program program{
+      .name = "leasehold-seat",
+      .summary = "Holds a license seat around any command, and borrows or activates licenses.",
+      .options = {{"server", "URL[,URL...]", "The site's license servers, tried in turn"},
+                  {"vendor-key", "PEM", "The vendor's public root, unless one is built in"},
+                  {"product", "NAME", "The product"},
+                  {"api-key-file", "FILE", "A file with the site's API key, if it needs one"},
+                  {"ca-file", "PEM", "A certificate authority to trust for HTTPS"},
+                  {"certificate-file", "PEM", "A client certificate, if the site needs one"},
+                  {"key-file", "PEM", "The client certificate's key"},
+                  {"proxy", "URL", "A proxy; without it, a site is always reached directly"},
+                  {"timeout", "DURATION", "The limit on one exchange (default 10s)"},
+                  {"state", "DIR", "Where licenses are kept (default ~/.local/state/leasehold)"},
+                  {"config", "FILE", "The TOML file (default /etc/leasehold/client.toml)"}},
+      .commands = {run_command(), status_command()},
+      .examples = {"run --server http://licenses:7468 --vendor-key vendor-root.pem --product cad "
+                   "-- ./solver model.dat",
+                   "borrow --product cad --for 7d", "activate LH-XXXXX-XXXXX-XXXXX-XXXXX",
+                   "status"}};
+  for (leasehold::cli::Command& command : stored_license_commands()) {
+    program.commands.push_back(std::move(command));
+  }
+  return leasehold::cli::run(program, argc, argv);
+}

@@ -1,0 +1,132 @@
+#include <algorithm>
+
+#include "client/cli/commands.hpp"
+#include "client/cli/invocation.hpp"
+#include "client/core/supply.hpp"
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+#include "common/cli/table.hpp"
+
+namespace leasehold::client {
+namespace {
+
+std::optional<Json> describe_stored(const Setup& setup, HoldingKind kind,
+                                    const Result<std::optional<Holding>>& found) {
+  Json entry = Json::object({{"product", setup.want.product}, {"kind", holding_kind_name(kind)}});
+  if (!found) {
+    const protocol::Warning why{found.error().code, found.error().message};
+    return entry.set("mode", "none").set("warnings", Json::array().push(why.to_json()));
+  }
+  const std::optional<Holding>& held = *found;
+  if (!held) {
+    return std::nullopt;
+  }
+  const Uptime now = setup.uptime();
+  entry.merge(held->to_json(now));
+  if (held->ends) {
+    entry.set("until", setup.machine.clock.now() + std::chrono::round<Seconds>(*held->ends - now));
+  }
+  return entry;
+}
+
+// The borrowed seats and single-device licenses that are kept here.
+Result<std::vector<Json>> stored_here(const Invocation& invocation) {
+  std::vector<Json> entries;
+  if (!invocation.root) {
+    return entries;
+  }
+  LEASEHOLD_TRY(setup, invocation.setup(invocation.product));
+  for (const std::string_view file_kind : {borrow_file_kind, license_file_kind}) {
+    for (const std::string& product : invocation.product.empty()
+                                          ? setup.stored_products(file_kind)
+                                          : std::vector{invocation.product}) {
+      setup.want.product = product;
+      SiteSession site(setup);
+      Line line;
+      const auto entry =
+          file_kind == borrow_file_kind
+              ? describe_stored(setup, HoldingKind::borrowed, Borrowing(setup, site).holding())
+              : describe_stored(setup, HoldingKind::single_device, OwnLicense(setup).holding(line));
+      if (entry) {
+        entries.push_back(*entry);
+      }
+    }
+  }
+  return entries;
+}
+
+Result<Json> site_status(const Invocation& invocation) {
+  SiteLink link(invocation.preferences, system_clock());
+  Line line;
+  const auto is_status = [](const SiteReply& reply) {
+    return Fields(reply.body).has("licenses") ? Status() : fail("malformed", "it is not a status");
+  };
+  LEASEHOLD_TRY(reply, link.ask({.path = "/api/status", .accept = is_status}, link.errand(line)));
+  Json licenses = Json::array();
+  for (Fields license : Fields(reply.body).objects("licenses")) {
+    if (invocation.product.empty() || license.text_or("product") == invocation.product) {
+      licenses.push(license.whole());
+    }
+  }
+  return reply.body.set("server", reply.server).set("licenses", std::move(licenses));
+}
+
+std::string warning_lines(Fields fields) {
+  std::string text;
+  for (Fields warning : fields.objects("warnings")) {
+    text += fmt::format("! {}\n", printable(warning.text_or("message")));
+  }
+  return text;
+}
+
+std::string status_text(const Json& status) {
+  Fields fields(status);
+  std::vector<std::string> parts;
+  if (const auto stored = fields.objects("stored"); !stored.empty()) {
+    parts.push_back("On this machine\n" +
+                    cli::table_of(stored, {"product", "kind", "mode", "count", "until"}));
+    for (const Fields& entry : stored) {
+      parts.back() += warning_lines(entry);
+    }
+  }
+  if (Fields site = fields.object("site"); fields.has("site")) {
+    parts.push_back(
+        fmt::format("At {} ({})\n", site.text_or("server"), printable(site.text_or("state"))) +
+        cli::table_of(site.objects("licenses"),
+                      {"product", "in_use", "seats", "state", "valid_until"}) +
+        warning_lines(site));
+  }
+  return join(parts, "\n");
+}
+
+Status show_status(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(invocation, Invocation::read(arguments));
+  LEASEHOLD_TRY(stored, stored_here(invocation));
+  const bool can_run_alone = std::ranges::any_of(
+      stored, [](const Json& entry) { return Fields(entry).text_or("mode") != "none"; });
+  const bool has_site = !invocation.preferences.servers.empty();
+  const auto site = has_site || stored.empty() ? site_status(invocation) : Json();
+  const Json status = Json::object({{"stored", stored}, {"site", site ? *site : Json()}});
+  if (site || !stored.empty()) {
+    arguments.print(status, status_text(status));
+  }
+  if (!site && can_run_alone) {
+    say(site.error().message);  // as is to be expected of a laptop that is away
+  } else if (!site) {
+    return site.error();
+  } else if (!has_site && !can_run_alone) {
+    return fail("refused", "no license that is stored here works");
+  }
+  return {};
+}
+
+}  // namespace
+
+cli::Command status_command() {
+  return {.name = "status",
+          .summary = "Show the site's seats, and what is borrowed or activated here; takes no seat",
+          .examples = {"status --server http://licenses:7468", "status --product cad --json"},
+          .run = show_status};
+}
+
+}  // namespace leasehold::client

@@ -1,0 +1,137 @@
+#include "client/core/activation.hpp"
+
+#include "client/core/stopwatch.hpp"
+#include "common/base/build_info.hpp"
+#include "common/base/text.hpp"
+#include "common/crypto/digest.hpp"
+#include "common/http/url.hpp"
+
+namespace leasehold::client {
+namespace {
+
+constexpr std::string_view request_file_kind = "request";
+
+Result<Activated> store_license(const Setup& setup, const protocol::DeviceAnswer& answer,
+                                const protocol::LicenseKey& key, const Stopwatch& watch) {
+  if (const auto* refusal = std::get_if<protocol::DeviceRefusal>(&answer)) {
+    return refusal->error;
+  }
+  const auto& license = std::get<protocol::DeviceLicense>(answer);
+  if (!setup.want.product.empty() && license.product != setup.want.product) {
+    return fail("wrong_product", "that key is for {}, and not for {}", printable(license.product),
+                setup.want.product);
+  }
+  LEASEHOLD_CHECK(setup.state().write(setup.file_name(license_file_kind, license.product),
+                                      Json::object({{"product", license.product},
+                                                    {"key", key.text()},
+                                                    {"cloud", cloud_address(setup)},
+                                                    {"document", license.compact},
+                                                    {"stopwatch", watch.to_json()}})));
+  return Activated{license};
+}
+
+}  // namespace
+
+std::string cloud_address(const Setup& setup, const std::string& remembered) {
+  if (!setup.preferences.cloud.empty()) {
+    return setup.preferences.cloud;
+  }
+  return remembered.empty() ? std::string(build_info::cloud_url()) : remembered;
+}
+
+Result<std::string> vendor_device_id(const Setup& setup) {
+  return device_id_for(setup.want.root.id(), setup.machine, setup.preferences.device_id,
+                       setup.state());
+}
+
+Result<VendorReply> ask_vendor(const Setup& setup, const std::string& cloud,
+                               const protocol::LicenseKey& key, Line& line, Milliseconds timeout) {
+  const auto url = http::Url::parse_web(cloud);
+  if (!url) {
+    return fail("config", "the vendor's address is not set; give it as 'cloud' (LEASEHOLD_CLOUD)");
+  }
+  if (!url->is_private() && !setup.preferences.allow_http) {
+    return fail("config", "{} is plain HTTP, which would show the key to the network; use https://",
+                url->shown);
+  }
+  LEASEHOLD_TRY(machine_id, vendor_device_id(setup));
+  const protocol::DeviceBinding binding{key.stored_hash(), machine_id, crypto::random_token()};
+  // The vendor is not on the LAN: the usual proxy variables apply, and the site's credentials not.
+  http::ClientOptions options = setup.preferences.http;
+  options.proxy_from_environment = true;
+  options.certificate_file.clear();
+  options.key_file.clear();
+  const Uptime asked_at = setup.uptime();
+  const Json body = protocol::DeviceRequest::http_body(key, machine_id, binding.nonce);
+  LEASEHOLD_TRY(reply, line.send(options, timeout,
+                                 {.method = "POST",
+                                  .url = http::join_url(cloud, protocol::device_route),
+                                  .body = body.dump()}));
+  auto answer = protocol::read_device_answer(reply.body, setup.want.root, binding);
+  if (!answer) {
+    const Error& error = answer.error();
+    const bool unsigned_refusal = error.code == "not_found" || error.code == "bad_request" ||
+                                  trouble_of(error) == Trouble::unreachable;
+    return unsigned_refusal ? error
+                            : fail("unverifiable", "the answer of {} cannot be trusted: {}",
+                                   url->shown, error.message);
+  }
+  const Json whole = *Json::parse(reply.body);
+  return VendorReply{*answer, std::visit([](const auto& each) { return each.compact; }, *answer),
+                     Fields(whole).text_or("warning") == "device_changed", asked_at};
+}
+
+Result<Activated> activate(const Setup& setup, std::string_view typed_key, Line& line) {
+  LEASEHOLD_TRY(key, protocol::LicenseKey::parse(typed_key));
+  // Activating takes the license from any other machine, so find out first that it can be kept.
+  LEASEHOLD_CHECK(setup.state().check_writable());
+  LEASEHOLD_TRY(reply,
+                ask_vendor(setup, cloud_address(setup), key, line, setup.preferences.timeout));
+  LEASEHOLD_TRY(activated, store_license(setup, reply.answer, key,
+                                         Stopwatch::start(setup.machine, reply.asked_at)));
+  activated.moved_here = reply.moved_here;
+  return activated;
+}
+
+Result<std::string> request_activation(const Setup& setup, std::string_view typed_key) {
+  LEASEHOLD_TRY(key, protocol::LicenseKey::parse(typed_key));
+  LEASEHOLD_TRY(machine_id, vendor_device_id(setup));
+  // Asking again keeps the nonce, so that the reply to either file is taken.
+  LEASEHOLD_TRY(waiting,
+                setup.state().read_or_create(
+                    setup.file_name(request_file_kind, key.stored_hash()),
+                    Json::object({{"key", key.text()}, {"nonce", crypto::random_token()}})));
+  return protocol::DeviceRequest{key.proof(), machine_id, Fields(waiting).text_or("nonce")}.file();
+}
+
+Result<Activated> finish_activation(const Setup& setup, std::string_view reply_file) {
+  LEASEHOLD_TRY(machine_id, vendor_device_id(setup));
+  const StateFolder state = setup.state();
+  Error error{"not_found",
+              "no activation is waiting for a reply here: it was imported already, or was asked "
+              "for on another machine or account"};
+  for (const std::string& name : state.names(setup.file_prefix(request_file_kind))) {
+    LEASEHOLD_TRY(file, state.read(name));
+    const Json contents = file.value_or(Json());
+    Fields waiting(contents);
+    LEASEHOLD_TRY(key, protocol::LicenseKey::parse(waiting.text("key")));
+    const auto answer = protocol::read_device_reply_file(
+        reply_file, setup.want.root, {key.stored_hash(), machine_id, waiting.text("nonce")});
+    if (!answer) {
+      error = answer.error().within("the reply cannot be used");
+      if (error.code == "wrong_key") {
+        continue;
+      }
+      break;
+    }
+    // The reply may be weeks old, so its age is taken from its signature and not from now.
+    Stopwatch watch = Stopwatch::start(setup.machine, setup.uptime());
+    watch.started_at = std::visit([](const auto& each) { return each.signed_at; }, *answer);
+    LEASEHOLD_TRY(activated, store_license(setup, *answer, key, watch));
+    LEASEHOLD_CHECK(state.remove(name));
+    return activated;
+  }
+  return error;
+}
+
+}  // namespace leasehold::client

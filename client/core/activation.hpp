@@ -1,0 +1,45 @@
+#pragma once
+
+#include "client/core/errand.hpp"
+#include "client/core/holding.hpp"
+#include "client/core/setup.hpp"
+#include "common/protocol/device_license.hpp"
+
+namespace leasehold::client {
+
+inline constexpr std::string_view license_file_kind = "license";
+
+// Entering the key of a single-device license. The license names its product, so `setup` need not;
+// if it does, a license for another is refused. A key that fails leaves the stored one as it was.
+
+struct Activated {
+  protocol::DeviceLicense license;
+  bool moved_here = false;  // from another machine, on which it stops working
+};
+
+Result<Activated> activate(const Setup& setup, std::string_view typed_key, Line& line);
+
+// The text of a request file, for a machine that is never connected.
+Result<std::string> request_activation(const Setup& setup, std::string_view typed_key);
+
+// Takes the vendor's reply to such a request.
+Result<Activated> finish_activation(const Setup& setup, std::string_view reply_file);
+
+// What the vendor knows this machine by.
+Result<std::string> vendor_device_id(const Setup& setup);
+
+struct VendorReply {
+  protocol::DeviceAnswer answer;
+  std::string compact;
+  bool moved_here = false;
+  Uptime asked_at{0};
+};
+
+// One validation, with a fresh nonce. Only what the vendor signed is a success.
+Result<VendorReply> ask_vendor(const Setup& setup, const std::string& cloud,
+                               const protocol::LicenseKey& key, Line& line, Milliseconds timeout);
+
+// The vendor's address: the configured one, or else `remembered`, or else the built-in one.
+std::string cloud_address(const Setup& setup, const std::string& remembered = {});
+
+}  // namespace leasehold::client

@@ -1,0 +1,148 @@
+#include "client/core/borrowing.hpp"
+
+#include "client/core/stopwatch.hpp"
+#include "common/base/time_text.hpp"
+#include "common/crypto/digest.hpp"
+
+namespace leasehold::client {
+namespace {
+
+// How soon a running app notices that the seat was returned.
+constexpr Seconds borrow_check_interval{5};
+
+protocol::LeaseChain stored_chain(Fields& stored) {
+  return {stored.text("token"), stored.text("entitlement"), stored.text("keys")};
+}
+
+}  // namespace
+
+Borrowing::Borrowing(const Setup& setup, SiteSession& site)
+    : setup_(setup),
+      site_(site),
+      state_(setup.state()),
+      file_(setup.file_name(borrow_file_kind, setup.want.product)) {}
+
+std::string Borrowing::session_id() const {
+  const auto file = state_.read(file_);
+  const Json contents = file ? file->value_or(Json()) : Json();
+  return Fields(contents).text_or("session_id");
+}
+
+Result<std::optional<Holding>> Borrowing::holding() const {
+  LEASEHOLD_TRY(file, state_.read(file_));
+  if (!file || !Fields(*file).has("token")) {
+    return std::optional<Holding>();
+  }
+  Fields stored(*file);
+  const protocol::LeaseChain chain = stored_chain(stored);
+  const Stopwatch last = Stopwatch::read(stored.object("stopwatch"));
+  const std::string nonce = stored.text("nonce");
+  if (!stored.status()) {
+    return fail("damaged", "{} is damaged: {}", state_.path_of(file_),
+                stored.status().error().message);
+  }
+  if (stored.flag_or("returning", false)) {
+    return fail("borrow_returned",
+                "the return of the borrowed seat was not confirmed; return it again");
+  }
+  LEASEHOLD_TRY(device_id, site_.lasting_device_id());
+  const auto lease =
+      protocol::verify_lease(chain, setup_.want.root, {setup_.want.product, device_id, nonce});
+  if (!lease || lease->token.kind != protocol::LeaseKind::borrowed) {
+    return fail("unverifiable", "the borrowed seat in {} cannot be trusted: {}",
+                state_.path_of(file_), lease ? "it was never borrowed" : lease.error().message);
+  }
+  const Stopwatch watch = last.advanced(setup_.machine);
+  const Milliseconds age = watch.age(lease->token.issued_at);
+  if (watch.is_worth_storing_over(last)) {
+    // A full disk must not take the seat away.
+    static_cast<void>(
+        state_.amend(file_, "nonce", nonce, Json::object({{"stopwatch", watch.to_json()}})));
+  }
+  const Time end = lease->token.issued_at + lease->token.lifetime;
+  const Milliseconds left = lease->token.lifetime - age;
+  if (left <= Milliseconds(0)) {
+    return fail("borrow_ended", "the borrowed seat ended at {}", format_time(end));
+  }
+  Holding held = Holding::of(*lease, watch.uptime - age);
+  held.renew_at = watch.uptime + std::min<Milliseconds>(left, borrow_check_interval);
+  if (left < std::min<Milliseconds>(Days(1), lease->token.lifetime / 4)) {
+    held.warnings.push_back(
+        {"borrow_ending", fmt::format("The borrowed seat ends at {}.", format_time(end))});
+  }
+  return std::optional(std::move(held));
+}
+
+Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_session, Line& line) {
+  if (length < Seconds(1) || length > protocol::max_term_days) {
+    return fail("usage", "a seat is borrowed for a second at least, and a century at most");
+  }
+  // The session is stored before it is used, so that a borrow whose answer was lost can be asked
+  // for again, or returned.
+  std::string session = session_id();
+  const bool is_new = session.empty();
+  if (is_new) {
+    session = held_session.empty() ? crypto::random_token() : held_session;
+    LEASEHOLD_CHECK(state_.write(
+        file_, Json::object({{"product", setup_.want.product}, {"session_id", session}})));
+  }
+  const auto grant =
+      site_.validate({.session_id = session, .borrow_for = length}, site_.link().errand(line));
+  if (!grant) {
+    const Trouble trouble = trouble_of(grant.error());
+    if (is_new && (trouble == Trouble::refused || trouble == Trouble::no_seat)) {
+      LEASEHOLD_CHECK(state_.remove(file_));
+    }
+    return grant.error();
+  }
+  const Stopwatch watch = Stopwatch::start(setup_.machine, grant->asked_at);
+  LEASEHOLD_CHECK(state_.write(file_, Json::object({{"product", setup_.want.product},
+                                                    {"session_id", session},
+                                                    {"nonce", grant->nonce},
+                                                    {"token", grant->chain.token},
+                                                    {"entitlement", grant->chain.entitlement},
+                                                    {"keys", grant->chain.keys},
+                                                    {"stopwatch", watch.to_json()}})));
+  const auto stored = holding();
+  if (!stored) {
+    return stored.error().within("the seat was borrowed, but check this machine's clock");
+  }
+  return stored->value_or(grant->holding);
+}
+
+Status Borrowing::mark_returning(const std::string& session_id, bool returning) const {
+  return state_.amend(file_, "session_id", session_id, Json::object({{"returning", returning}}));
+}
+
+Result<bool> Borrowing::give_back(Line& line) {
+  LEASEHOLD_TRY(file, state_.read(file_));
+  if (!file) {
+    return false;
+  }
+  Fields stored(*file);
+  const std::string session = stored.text("session_id");
+  const auto usable = holding();
+  if (usable && *usable) {
+    // A token that works is given up only before a site that proves that it holds the seat.
+    // Otherwise a return that is tried on a train would cost the seat and free nothing.
+    const auto proof = site_.heartbeat(session, stored_chain(stored), site_.link().errand(line));
+    if (!proof) {
+      return proof.error().code == "lease_lost"
+                 ? fail("not_found", "this server did not lend the seat; name the one that did")
+                 : proof.error();
+    }
+    LEASEHOLD_CHECK(mark_returning(session, true));
+  }
+  const Status released = site_.release(session, site_.link().errand(line));
+  const bool ended = !usable && usable.error().code == "borrow_ended";
+  if (!released && !ended) {
+    if (released.error().code == "denied") {
+      LEASEHOLD_CHECK(mark_returning(session, false));
+    }
+    return released.error();
+  }
+  LEASEHOLD_CHECK(state_.remove(file_));
+  return true;
+}
+
+}  // namespace leasehold::client

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "client/core/site_session.hpp"
+
+namespace leasehold::client {
+
+inline constexpr std::string_view borrow_file_kind = "borrow";
+
+// The seat of one product that is borrowed on this machine, and kept in a file.
+class Borrowing {
+ public:
+  Borrowing(const Setup& setup, SiteSession& site);
+
+  // Verifies the stored token with no network. Nothing if none is stored; the code is
+  // "borrow_ended" or "borrow_returned" for one that no longer works.
+  [[nodiscard]] Result<std::optional<Holding>> holding() const;
+
+  // The session that the site knows the borrow by; empty if there is none.
+  [[nodiscard]] std::string session_id() const;
+
+  // Borrows, or extends the borrow. The lease that `held_session` has, if any, becomes the borrowed
+  // one, so that no second seat is needed.
+  Result<Holding> borrow(Seconds length, const std::string& held_session, Line& line);
+
+  // False if nothing was borrowed. The token stops working here before the site frees its seat.
+  Result<bool> give_back(Line& line);
+
+ private:
+  Status mark_returning(const std::string& session_id, bool returning) const;
+
+  const Setup& setup_;
+  SiteSession& site_;
+  const StateFolder state_;
+  const std::string file_;
+};
+
+}  // namespace leasehold::client

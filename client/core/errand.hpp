@@ -1,0 +1,39 @@
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+#include <set>
+
+#include "common/http/client.hpp"
+
+namespace leasehold::client {
+
+// Makes calls and waits that another thread can cut short, once and for good.
+class Line {
+ public:
+  // On a connection of its own, so that an idle app holds no socket. The code is "unreachable" or
+  // "cancelled".
+  Result<http::Answer> send(http::ClientOptions options, Milliseconds timeout,
+                            const http::Call& call);
+  // False if the line was cut.
+  bool pause(Milliseconds length);
+  void cut();
+  [[nodiscard]] bool is_cut() const;
+
+  static Error cut_error() { return {"cancelled", "the seat was released meanwhile"}; }
+
+ private:
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  bool cut_ = false;
+  std::set<http::Client*> under_way_;
+};
+
+// The bounds of one exchange.
+struct Errand {
+  Line& line;
+  Uptime deadline;        // for all of it
+  Milliseconds patience;  // with one server
+};
+
+}  // namespace leasehold::client

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "client/core/preferences.hpp"
+#include "common/protocol/lease_token.hpp"
+
+namespace leasehold::client {
+
+enum class HoldingKind { floating, borrowed, trial, single_device };
+inline constexpr EnumNames<HoldingKind, 4> holding_kind_name{
+    {"floating", "borrowed", "trial", "single_device"}};
+
+// A verified right to run, whatever it came from.
+struct Holding {
+  HoldingKind kind = HoldingKind::floating;
+  protocol::Mode mode = protocol::Mode::full;
+  std::string license_id;
+  std::string lease_id;
+  std::string server;
+  int64_t count = 1;
+  protocol::Features features;
+  std::vector<protocol::Warning> warnings;
+  Json trial;
+
+  Uptime renew_at{0};
+  std::optional<Uptime> ends;               // nothing if it never does
+  std::optional<protocol::Mode> aftermath;  // the mode that is left once it ends
+
+  // The lease's lifetime is counted from `since`.
+  static Holding of(const protocol::VerifiedLease& lease, Uptime since);
+
+  // True if it rests on a file here, and not on a server's answer.
+  [[nodiscard]] bool is_stored() const {
+    return kind == HoldingKind::borrowed || kind == HoldingKind::single_device;
+  }
+  [[nodiscard]] std::optional<protocol::Mode> mode_at(Uptime now) const {
+    return !ends || now < *ends ? mode : aftermath;
+  }
+  [[nodiscard]] bool has_feature(const std::string& name) const;
+  // The code is "no_seats" or "feature_not_licensed".
+  [[nodiscard]] Status satisfies(const Want& want) const;
+  [[nodiscard]] Json to_json(Uptime now) const;
+};
+
+// What a caller can do about an error, whatever its code. In the order of leasehold_result.
+enum class Trouble { no_seat, refused, unverifiable, unreachable, invalid, cancelled, failed };
+Trouble trouble_of(const Error& error);
+
+}  // namespace leasehold::client

@@ -1,0 +1,82 @@
+#include "client/core/keeper.hpp"
+
+#include <algorithm>
+
+namespace leasehold::client {
+namespace {
+
+constexpr int most_doublings = 10;
+
+}  // namespace
+
+std::optional<Notice> Keeper::enter(Event state, Error detail) {
+  if (std::exchange(state_, state) == state) {
+    return std::nullopt;
+  }
+  return Notice{state, std::move(detail)};
+}
+
+std::optional<protocol::Mode> Keeper::mode(Uptime now) const {
+  return holding_ ? holding_->mode_at(now) : std::nullopt;
+}
+
+std::optional<Uptime> Keeper::live_until(Uptime now) const {
+  return holding_ && holding_->ends > now ? holding_->ends : std::nullopt;
+}
+
+std::optional<Notice> Keeper::granted(Holding holding, Uptime now) {
+  next_try_ = std::max(holding.renew_at, now + Milliseconds(100));
+  problem_.reset();
+  failures_ = 0;
+  silences_ = 0;
+  const Holding& held = holding_.emplace(std::move(holding));
+  if (held.mode == protocol::Mode::full) {
+    return enter(Event::restored, {"ok", "the seat is held again"});
+  }
+  Error why{"read_only", "the license is read-only"};
+  for (const protocol::Warning& warning : held.warnings) {
+    why.message += (&warning == &held.warnings.front() ? ". " : " ") + warning.message;
+  }
+  return enter(Event::read_only, std::move(why));
+}
+
+std::optional<Notice> Keeper::failed(const Error& error, Uptime now, Seconds lifetime,
+                                     double jitter) {
+  const Error problem{error.code == "queued" ? "no_seats" : error.code, error.message};
+  problem_ = problem;
+  silences_ = error.code == "unreachable" ? std::min(silences_ + 1, most_doublings) : 0;
+  // A stored license fails only for being returned, ended or refused over the vendor's signature.
+  if (holding_ && holding_->is_stored()) {
+    holding_.reset();
+  }
+  // A site that restarts waits one lifetime to hear from its holders, so several tries fit in one.
+  const Milliseconds longest =
+      lifetime == Seconds(0)
+          ? Seconds(10)
+          : std::clamp<Milliseconds>(Milliseconds(lifetime) / 10, Milliseconds(200), Seconds(30));
+  const Milliseconds pause = std::min(longest, Milliseconds(500) * (1 << failures_));
+  failures_ = std::min(failures_ + 1, most_doublings);
+  next_try_ = now + std::chrono::floor<Milliseconds>(pause * (1 - jitter / 2));
+  return enter(mode(now) ? Event::reconnecting : Event::lost, problem);
+}
+
+std::optional<Notice> Keeper::tick(Uptime now) {
+  if (mode(now)) {
+    return std::nullopt;
+  }
+  if (problem_) {
+    return enter(Event::lost, *problem_);
+  }
+  next_try_ = std::min(next_try_, now);
+  return enter(Event::reconnecting, {"expired", "the lease has run out"});
+}
+
+Milliseconds Keeper::patience(Seconds lifetime, Milliseconds most) const {
+  if (lifetime == Seconds(0)) {
+    return most;
+  }
+  const Milliseconds first = std::max(Milliseconds(lifetime) / 8, Milliseconds(250));
+  return std::min(first * (1 << silences_), most);
+}
+
+}  // namespace leasehold::client

@@ -1,0 +1,142 @@
+#include "client/core/own_license.hpp"
+
+#include "client/core/stopwatch.hpp"
+#include "common/base/time_text.hpp"
+
+namespace leasehold::client {
+namespace {
+
+constexpr Minutes license_check_interval{1};
+constexpr Minutes refresh_interval{5};
+// An app that can run on its stored token is not kept waiting for long.
+constexpr Seconds brief_timeout{3};
+
+}  // namespace
+
+struct OwnLicense::Stored {
+  protocol::LicenseKey key;
+  std::string cloud;
+  std::string document;
+  protocol::DeviceAnswer answer;
+  Stopwatch watch;
+
+  [[nodiscard]] const protocol::DeviceLicense* license() const {
+    return std::get_if<protocol::DeviceLicense>(&answer);
+  }
+};
+
+OwnLicense::OwnLicense(const Setup& setup)
+    : setup_(setup),
+      state_(setup.state()),
+      file_(setup.file_name(license_file_kind, setup.want.product)) {}
+
+Result<OwnLicense::Stored> OwnLicense::verify(const Json& file) const {
+  Fields fields(file);
+  const auto key = protocol::LicenseKey::parse(fields.text("key"));
+  const std::string document = fields.text("document");
+  const Stopwatch watch = Stopwatch::read(fields.object("stopwatch"));
+  if (!key || !fields.status()) {
+    return fail("damaged", "{} is damaged; activate the key again", state_.path_of(file_));
+  }
+  LEASEHOLD_TRY(machine_id, vendor_device_id(setup_));
+  const auto answer =
+      protocol::verify_device_answer(document, setup_.want.root, {key->stored_hash(), machine_id});
+  const auto* license = answer ? std::get_if<protocol::DeviceLicense>(&*answer) : nullptr;
+  if (!answer || (license != nullptr && license->product != setup_.want.product)) {
+    return fail("unverifiable", "the license in {} cannot be trusted: {}; activate the key again",
+                state_.path_of(file_),
+                answer ? "it is for another product" : answer.error().message);
+  }
+  return Stored{*key, fields.text_or("cloud"), document, *answer, watch};
+}
+
+// The time by the vendor's clock.
+Time OwnLicense::time_by(const Stored& stored) const {
+  const Time signed_at = std::visit([](const auto& each) { return each.signed_at; }, stored.answer);
+  const bool is_fresh = Fields(fresh_).text_or("document") == stored.document;
+  // Of a token that was seen to be new, it is known how wrong the wall clock was, by however much.
+  const Stopwatch watch = stored.watch.advanced(setup_.machine);
+  return signed_at +
+         std::chrono::floor<Seconds>(watch.age(is_fresh ? watch.started_at : signed_at));
+}
+
+void OwnLicense::refresh(Stored& stored, Line& line) {
+  const auto* license = stored.license();
+  const Time now = time_by(stored);
+  if ((license != nullptr && !license->needs_refresh(now)) || setup_.uptime() < next_refresh_) {
+    return;
+  }
+  const bool can_run = license != nullptr && license->mode_at(now) == protocol::Mode::full;
+  const Seconds timeout = setup_.preferences.timeout;
+  const auto reply = ask_vendor(setup_, cloud_address(setup_, stored.cloud), stored.key, line,
+                                can_run ? std::min(timeout, brief_timeout) : timeout);
+  next_refresh_ = setup_.uptime() + (can_run ? refresh_interval : license_check_interval);
+  refresh_failure_ = reply ? "" : reply.error().message;
+  if (!reply) {
+    return;
+  }
+  stored.answer = reply->answer;
+  stored.document = reply->compact;
+  stored.watch = Stopwatch::start(setup_.machine, reply->asked_at);
+  fresh_ = Json::object({{"document", stored.document}, {"stopwatch", stored.watch.to_json()}});
+  static_cast<void>(state_.amend(file_, "key", stored.key.text(), fresh_));
+}
+
+Holding OwnLicense::describe(const protocol::DeviceLicense& license, Time now) const {
+  const Uptime uptime = setup_.uptime();
+  Holding held{.kind = HoldingKind::single_device,
+               .mode = license.mode_at(now),
+               .license_id = license.license_id,
+               .count = setup_.want.count,  // it covers the whole machine
+               .features = license.features,
+               .renew_at = uptime + license_check_interval,
+               .aftermath = protocol::Mode::read_only};
+  const auto read_only_at = license.read_only_at();
+  if (read_only_at && now < *read_only_at) {
+    held.ends = uptime + (*read_only_at - now);
+    held.renew_at = std::min(held.renew_at, *held.ends);
+  }
+  if (license.valid_until && now >= *license.valid_until - Days(30)) {
+    const bool ended = now >= *license.valid_until;
+    held.warnings.push_back(
+        {ended ? "expired" : "expiring",
+         fmt::format("The {} license {} at {}. Renew it with the vendor.", setup_.want.product,
+                     ended ? "ended" : "ends", format_time(*license.valid_until))});
+  }
+  if (read_only_at && license.needs_refresh(now)) {
+    held.warnings.push_back(
+        {"offline", fmt::format("The vendor last confirmed the license at {}; without that it is "
+                                "read-only from {}.{}{}",
+                                format_time(license.signed_at), format_time(*read_only_at),
+                                refresh_failure_.empty() ? "" : " Last try: ", refresh_failure_)});
+  }
+  return held;
+}
+
+Result<std::optional<Holding>> OwnLicense::holding(Line& line) {
+  LEASEHOLD_TRY(file, state_.read(file_));
+  if (!file) {
+    return std::optional<Holding>();
+  }
+  const std::string on_disk = Fields(*file).text_or("document");
+  if (!on_disk.empty() && on_disk == replaced_document_) {
+    file->merge(fresh_);
+  }
+  LEASEHOLD_TRY(stored, verify(*file));
+  if (const Stopwatch watch = stored.watch.advanced(setup_.machine);
+      watch.is_worth_storing_over(stored.watch)) {
+    static_cast<void>(state_.amend(file_, "document", stored.document,
+                                   Json::object({{"stopwatch", watch.to_json()}})));
+  }
+  const std::string before = stored.document;
+  refresh(stored, line);
+  if (stored.document != before) {
+    replaced_document_ = on_disk;
+  }
+  if (const auto* license = stored.license()) {
+    return std::optional(describe(*license, time_by(stored)));
+  }
+  return std::get<protocol::DeviceRefusal>(stored.answer).error;
+}
+
+}  // namespace leasehold::client

@@ -1,0 +1,134 @@
+#include "client/core/preferences.hpp"
+
+#include <cstdlib>
+#include <filesystem>
+
+#include "common/base/text.hpp"
+#include "common/http/url.hpp"
+#include "common/protocol/terms.hpp"
+
+namespace leasehold::client {
+namespace {
+
+constexpr uint16_t site_port = 7468;
+
+std::string default_state_folder() {
+  for (const auto& [variable, below] :
+       {std::pair("XDG_STATE_HOME", "/leasehold"), {"HOME", "/.local/state/leasehold"}}) {
+    if (const char* value = std::getenv(variable); value != nullptr && *value == '/') {
+      return std::string(value) + below;
+    }
+  }
+  return {};
+}
+
+// An app may change its working folder while it holds a seat.
+std::string absolute_path(const std::string& path) {
+  std::error_code ignored;
+  return path.empty() ? path : std::filesystem::absolute(path, ignored).string();
+}
+
+std::string pem_file(cli::Settings& settings, const std::string& key, std::string_view holding) {
+  const std::string path = settings.path(key);
+  if (path.empty()) {
+    return {};
+  }
+  if (const auto contents = read_file(path); !contents) {
+    settings.reject(key, contents.error().message);
+  } else if (contents->find(std::string(holding) + "-----") == std::string::npos) {
+    settings.reject(key, fmt::format("must be a PEM file with a {}", to_lower(holding)));
+  }
+  return absolute_path(path);
+}
+
+http::ClientOptions read_http_options(cli::Settings& settings) {
+  http::ClientOptions options{
+      .max_answer_bytes = 1024 * 1024,
+      .proxy = settings.text("proxy"),
+      .proxy_user = settings.text("proxy_user"),
+      .proxy_password = settings.secret("proxy_password"),
+      .ca_file = pem_file(settings, "ca_file", "CERTIFICATE"),
+      .certificate_file = pem_file(settings, "certificate_file", "CERTIFICATE"),
+      .key_file = pem_file(settings, "key_file", "PRIVATE KEY")};
+  if (!options.proxy.empty() && !http::Url::parse(options.proxy)) {
+    settings.reject("proxy", "must be a URL such as http://proxy.example.com:3128");
+  }
+  if (options.certificate_file.empty() && !options.key_file.empty()) {
+    settings.reject("key_file", "needs certificate_file too");
+  }
+  return options;
+}
+
+}  // namespace
+
+Result<std::string> parse_server(std::string_view text) {
+  std::string address(trim(text));
+  if (address.find("://") == std::string::npos) {
+    const auto parts = split(address, '@');
+    if (parts.size() == 2 && parse_integer(parts[0])) {
+      address = fmt::format("{}:{}", parts[1], parts[0]);
+    } else if (address.ends_with(']') || address.find(':') == std::string::npos) {
+      address += fmt::format(":{}", site_port);
+    }
+    address.insert(0, "http://");
+  }
+  const auto url = http::Url::parse_web(address);
+  if (!url || address.find_first_of("@?#") != std::string::npos) {
+    return fail("config", "a server is written like http://licenses.example.com:7468");
+  }
+  return url->shown;
+}
+
+Status check_name(std::string_view what, std::string_view name) {
+  if (name.size() > max_name_bytes || printable(name) != name) {
+    return fail("config", "{} must be at most {} bytes of text", what, max_name_bytes);
+  }
+  return {};
+}
+
+Result<Want> Want::read(const crypto::PublicKey& root, const std::string& product,
+                        const cli::Arguments& given) {
+  const auto count = given.has("count") ? parse_integer(trim(given.text("count"))) : 1;
+  if (!count || *count < 1 || *count > protocol::max_seats) {
+    return fail("config", "the count must be a whole number from 1 to {}", protocol::max_seats);
+  }
+  const std::string trial = given.text("trial");
+  if (!trial.empty() && trial != "true" && trial != "false") {
+    return fail("config", "'trial' must be true or false");
+  }
+  Want want{root,           product, *count, given.text("feature"), given.text("app-version"),
+            trial == "true"};
+  LEASEHOLD_CHECK(check_name("the product", want.product));
+  LEASEHOLD_CHECK(check_name("the feature", want.feature));
+  LEASEHOLD_CHECK(check_name("the app's version", want.app_version));
+  return want;
+}
+
+Preferences Preferences::read(cli::Settings& settings) {
+  Preferences read{
+      .license_id = settings.text("license_id"),
+      .api_key = std::string(trim(settings.secret("api_key"))),
+      .http = read_http_options(settings),
+      .timeout = settings.duration("timeout", Seconds(10), Seconds(1), Minutes(10)),
+      .wait = settings.duration("wait", Seconds(0), Seconds(0), protocol::max_term_days),
+      .state = absolute_path(settings.path("state", default_state_folder())),
+      .device_id = std::string(trim(settings.text("device_id"))),
+      .cloud = settings.text("cloud"),
+      .allow_http = settings.flag("allow_http", false)};
+  for (const std::string& text : settings.list("server")) {
+    if (const auto server = parse_server(text)) {
+      read.servers.push_back(*server);
+    } else {
+      settings.reject("server", server.error().message);
+    }
+  }
+  if (printable(read.api_key) != read.api_key) {
+    settings.reject("api_key", "must be one line of text");
+  }
+  if (!read.cloud.empty() && !http::Url::parse_web(read.cloud)) {
+    settings.reject("cloud", "must be a URL such as https://licenses.example.com");
+  }
+  return read;
+}
+
+}  // namespace leasehold::client

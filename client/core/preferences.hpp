@@ -1,0 +1,51 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/cli/settings.hpp"
+#include "common/crypto/keys.hpp"
+#include "common/http/client.hpp"
+
+namespace leasehold::client {
+
+inline constexpr const char* default_config_file = "/etc/leasehold/client.toml";
+
+// What an app asks for. None of it comes from the user's variables or files.
+struct Want {
+  crypto::PublicKey root;
+  std::string product;
+  int64_t count = 1;
+  std::string feature;
+  std::string app_version;
+  bool trial = false;
+
+  // The rest is taken from `given`, by the names of leasehold-seat's options.
+  static Result<Want> read(const crypto::PublicKey& root, const std::string& product,
+                           const cli::Arguments& given);
+};
+
+// What the app's user or their admin may set.
+struct Preferences {
+  std::vector<std::string> servers;  // each as scheme://host:port, perhaps with a path
+  std::string license_id;
+  std::string api_key;
+  http::ClientOptions http;
+  Seconds timeout{10};  // for one exchange, over all servers
+  Seconds wait{0};
+  std::string state;  // empty if there is nowhere to keep files
+  std::string device_id;
+  std::string cloud;
+  bool allow_http = false;
+
+  // Mistakes are left in `settings`.
+  static Preferences read(cli::Settings& settings);
+};
+
+// A URL, HOST, HOST:PORT, or PORT@HOST as FlexNet has it.
+Result<std::string> parse_server(std::string_view text);
+
+// For a name that is sent to a site. The code is "config".
+Status check_name(std::string_view what, std::string_view name);
+
+}  // namespace leasehold::client

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "client/core/machine.hpp"
+#include "client/core/preferences.hpp"
+#include "client/core/state_folder.hpp"
+
+namespace leasehold::client {
+
+// The fixed facts behind one seat.
+struct Setup {
+  Want want;
+  Preferences preferences;
+  Machine machine;
+
+  [[nodiscard]] StateFolder state() const { return StateFolder(preferences.state); }
+  [[nodiscard]] Uptime uptime() const { return machine.clock.uptime(); }
+
+  // "KIND-VENDOR-", with which this vendor's files of one kind begin.
+  [[nodiscard]] std::string file_prefix(std::string_view kind) const;
+  // The name of this vendor's file for `subject`, which may be any text.
+  [[nodiscard]] std::string file_name(std::string_view kind, std::string_view subject) const;
+  // The products for which there are files of one kind.
+  [[nodiscard]] std::vector<std::string> stored_products(std::string_view kind) const;
+};
+
+}  // namespace leasehold::client

@@ -1,0 +1,167 @@
+#include "client/core/site_link.hpp"
+
+#include <algorithm>
+#include <deque>
+#include <set>
+
+#include "client/core/holding.hpp"
+#include "common/base/text.hpp"
+#include "common/http/url.hpp"
+
+namespace leasehold::client {
+namespace {
+
+int weight_of(const Error& error) {
+  switch (trouble_of(error)) {
+    case Trouble::unreachable:
+      return error.code == "unreachable" ? 0 : 1;
+    case Trouble::unverifiable:
+      return 2;
+    case Trouble::no_seat:
+      return 5;
+    default:
+      return error.code == "not_found" ? 3 : 4;
+  }
+}
+
+void keep_most_telling(std::optional<Error>& kept, const Error& error) {
+  if (!kept || weight_of(error) > weight_of(*kept)) {
+    kept = error;
+  } else if (kept->code == "unreachable") {
+    kept->message += "; " + error.message;
+  }
+}
+
+// A server's reason must not pass for one of this library's own codes.
+bool is_site_reason(const std::string& reason) {
+  const Trouble trouble = trouble_of({reason, ""});
+  return !reason.empty() && reason.size() <= 64 &&
+         reason.find_first_not_of("abcdefghijklmnopqrstuvwxyz_") == std::string::npos &&
+         trouble != Trouble::invalid && trouble != Trouble::cancelled && trouble != Trouble::failed;
+}
+
+}  // namespace
+
+struct SiteLink::Attempt {
+  Result<SiteReply> outcome;
+  std::string leader;
+};
+
+SiteLink::SiteLink(const Preferences& preferences, const Clock& clock)
+    : preferences_(preferences), clock_(clock), order_(preferences.servers) {}
+
+Errand SiteLink::errand(Line& line) const {
+  const Milliseconds timeout = preferences_.timeout;
+  const auto servers = static_cast<int64_t>(preferences_.servers.size());
+  return {line, clock_.uptime() + timeout, servers <= 1 ? timeout : timeout / (servers + 1)};
+}
+
+std::string SiteLink::leader_address(const std::string& named) const {
+  const auto address = parse_server(named);
+  if (!address || named.find("://") == std::string::npos) {
+    return {};
+  }
+  const bool secure = std::ranges::any_of(
+      preferences_.servers, [](const std::string& each) { return each.starts_with("https:"); });
+  return secure && address->starts_with("http:") ? "https" + address->substr(4) : *address;
+}
+
+SiteLink::Attempt SiteLink::ask_one(const std::string& server, const SiteCall& call,
+                                    const Errand& errand) const {
+  http::Call request{.url = http::join_url(server, call.path)};
+  if (call.body != Json()) {
+    request.method = "POST";
+    request.body = call.body.dump();
+  }
+  if (!preferences_.api_key.empty()) {
+    request.headers.emplace_back("Authorization", "Bearer " + preferences_.api_key);
+  }
+  const Uptime asked_at = clock_.uptime();
+  const auto answer = errand.line.send(
+      preferences_.http, std::min(errand.patience, errand.deadline - asked_at), request);
+  if (!answer) {
+    return {answer.error()};
+  }
+  const auto parsed = Json::parse(answer->body);
+  SiteReply reply{parsed ? *parsed : Json(), server, asked_at};
+  if (answer->status == 200) {
+    if (const Status accepted = call.accept(reply); !accepted) {
+      return {fail("unverifiable", "the answer of {} cannot be trusted: {}", server,
+                   accepted.error().message)};
+    }
+    return {std::move(reply)};
+  }
+  Fields fields(reply.body);
+  const std::string reason = fields.text_or("reason");
+  if (!is_site_reason(reason)) {
+    return {fail("unreachable", "{} answered with status {}, and not as a license server does",
+                 server, answer->status)};
+  }
+  if (reason == "queued" && call.queued) {
+    call.queued(Seconds(fields.integer_or("retry_in", 1, 1, 60)));
+  }
+  return {Error{reason, printable(fields.text_or("message", reason).substr(0, 2048))},
+          reason == "standby" ? leader_address(fields.text_or("leader")) : ""};
+}
+
+Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
+  std::deque<std::string> waiting;
+  {
+    const std::lock_guard lock(mutex_);
+    waiting.assign(order_.begin(), order_.end());
+  }
+  if (waiting.empty()) {
+    return fail("config",
+                "no license server is set, and no license is stored here; name one in "
+                "LEASEHOLD_SERVER or {}",
+                default_config_file);
+  }
+  std::set<std::string> asked;
+  std::optional<Error> error;
+  for (int hops = 0; !waiting.empty() && (!error || clock_.uptime() < errand.deadline);) {
+    const std::string server = std::move(waiting.front());
+    waiting.pop_front();
+    if (!asked.insert(server).second) {
+      continue;
+    }
+    Attempt attempt = ask_one(server, call, errand);
+    if (attempt.outcome) {
+      put_first(server);
+      return std::move(attempt.outcome);
+    }
+    const Error& refusal = attempt.outcome.error();
+    const Trouble trouble = trouble_of(refusal);
+    if (trouble == Trouble::cancelled) {
+      return refusal;
+    }
+    if (trouble == Trouble::unreachable || trouble == Trouble::unverifiable) {
+      put_last(server);
+    } else if (!call.shop_around || refusal.code == "queued") {
+      put_first(server);
+      return refusal;
+    }
+    if (!attempt.leader.empty() && hops++ < max_hops) {
+      waiting.push_front(attempt.leader);
+    }
+    keep_most_telling(error, refusal);
+  }
+  return error.value_or(Line::cut_error());
+}
+
+void SiteLink::put_first(const std::string& server) {
+  const std::lock_guard lock(mutex_);
+  std::erase_if(order_, [&](const std::string& each) {
+    return each == server || std::ranges::count(preferences_.servers, each) == 0;
+  });
+  order_.insert(order_.begin(), server);
+}
+
+// A learned leader stays too: the server that named it may be the one that is gone for good.
+void SiteLink::put_last(const std::string& server) {
+  const std::lock_guard lock(mutex_);
+  if (std::erase(order_, server) > 0) {
+    order_.push_back(server);
+  }
+}
+
+}  // namespace leasehold::client

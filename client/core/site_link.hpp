@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "client/core/errand.hpp"
+#include "client/core/preferences.hpp"
+
+namespace leasehold::client {
+
+struct SiteReply {
+  Json body;
+  std::string server;
+  Uptime asked_at{0};
+};
+
+struct SiteCall {
+  std::string path;
+  Json body;  // null for a GET
+  // Judges an answer of 200. One that fails is passed over for the next server's.
+  std::function<Status(const SiteReply&)> accept;
+  // Asks the other servers after a refusal too: they may be other sites, with seats to spare.
+  bool shop_around = false;
+  // Is told how long a place in the queue may wait before it asks again.
+  std::function<void(Seconds)> queued;
+};
+
+// Finds the server to talk to. It starts with the one that answered last, follows a standby to its
+// leader, and goes on down the list. Safe to use from several threads.
+class SiteLink {
+ public:
+  static constexpr int max_hops = 3;
+
+  SiteLink(const Preferences& preferences, const Clock& clock);
+
+  // Asks each server at most once. The error is the most telling one that any of them gave: a
+  // site's own reason, "unverifiable", "standby" or "unreachable".
+  Result<SiteReply> ask(const SiteCall& call, const Errand& errand);
+
+  // The bounds of an exchange that someone is waiting for.
+  [[nodiscard]] Errand errand(Line& line) const;
+
+  // Where to find the leader that a standby names; empty if that cannot be used. HTTPS is kept if
+  // any server was configured with it, so that no answer can talk secrets onto plain HTTP.
+  [[nodiscard]] std::string leader_address(const std::string& named) const;
+
+ private:
+  struct Attempt;
+
+  Attempt ask_one(const std::string& server, const SiteCall& call, const Errand& errand) const;
+  void put_first(const std::string& server);
+  void put_last(const std::string& server);
+
+  const Preferences& preferences_;
+  const Clock& clock_;
+
+  std::mutex mutex_;
+  std::vector<std::string> order_;  // the configured servers, and at most one learned leader
+};
+
+}  // namespace leasehold::client

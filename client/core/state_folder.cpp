@@ -1,0 +1,117 @@
+#include "client/core/state_folder.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <thread>
+
+namespace leasehold::client {
+
+std::string StateFolder::path_of(const std::string& name) const {
+  return fmt::format("{}/{}.json", path_, name);
+}
+
+Result<std::optional<Json>> StateFolder::read(const std::string& name) const {
+  const std::string path = path_of(name);
+  if (path_.empty() || !file_exists(path)) {
+    return std::optional<Json>();
+  }
+  LEASEHOLD_TRY(text, read_file(path, 1024 * 1024));
+  const auto contents = Json::parse(text);
+  const int64_t format = contents ? Fields(*contents).integer_or("format", 0) : 0;
+  if (format == 0) {
+    return fail("damaged", "{} is damaged", path);
+  }
+  if (format > state_format) {
+    return fail("newer_format", "{} has format {}, and this release reads up to {}; upgrade", path,
+                format, state_format);
+  }
+  return std::optional<Json>(std::in_place, *contents);
+}
+
+std::vector<std::string> StateFolder::names(std::string_view prefix) const {
+  std::vector<std::string> found;
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(path_, ignored)) {
+    if (std::string name = entry.path().stem();
+        name.starts_with(prefix) && entry.path().extension() == ".json") {
+      found.push_back(std::move(name));
+    }
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+Result<FileDescriptor> StateFolder::lock() const {
+  if (path_.empty()) {
+    return fail("file", "there is no home folder to keep licenses in; set LEASEHOLD_STATE");
+  }
+  LEASEHOLD_CHECK(make_private_folder(path_));
+  for (int tries_left = 300;; --tries_left) {
+    auto held = lock_file(path_ + "/lock");
+    if (held) {
+      return held;
+    }
+    if (held.error().code != "locked" || tries_left == 0) {
+      return Error{"file", held.error().message};
+    }
+    std::this_thread::sleep_for(Milliseconds(10));
+  }
+}
+
+Status StateFolder::check_writable() const {
+  LEASEHOLD_CHECK(lock());
+  return {};
+}
+
+Status StateFolder::store(const std::string& name, Json contents) const {
+  if (const auto old = read(name); !old && old.error().code == "newer_format") {
+    return old.error();
+  }
+  contents.set("format", state_format);
+  return write_file(path_of(name), contents.pretty() + "\n", private_file);
+}
+
+Status StateFolder::write(const std::string& name, Json contents) const {
+  const auto held = lock();
+  LEASEHOLD_CHECK(held);
+  return store(name, std::move(contents));
+}
+
+Status StateFolder::remove(const std::string& name) const {
+  const auto held = lock();
+  LEASEHOLD_CHECK(held);
+  if (unlink(path_of(name).c_str()) != 0 && errno != ENOENT) {
+    return fail("file", "cannot remove {}: {}", path_of(name), system_error_text());
+  }
+  return {};
+}
+
+Result<Json> StateFolder::read_or_create(const std::string& name, Json contents) const {
+  LEASEHOLD_TRY(found, read(name));
+  if (found) {
+    return *found;
+  }
+  const auto held = lock();
+  LEASEHOLD_CHECK(held);
+  LEASEHOLD_TRY(made_meanwhile, read(name));
+  if (made_meanwhile) {
+    return *made_meanwhile;
+  }
+  LEASEHOLD_CHECK(store(name, contents));
+  return contents;
+}
+
+Status StateFolder::amend(const std::string& name, std::string_view guard,
+                          std::string_view expected, const Json& changes) const {
+  const auto held = lock();
+  LEASEHOLD_CHECK(held);
+  LEASEHOLD_TRY(found, read(name));
+  if (!found || Fields(*found).text_or(guard) != expected) {
+    return {};
+  }
+  return store(name, found->merge(changes));
+}
+
+}  // namespace leasehold::client

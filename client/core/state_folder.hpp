@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/base/files.hpp"
+#include "common/base/json.hpp"
+
+namespace leasehold::client {
+
+// Written as `format` in every file. It rises only for a change that an older reader would misread.
+inline constexpr int64_t state_format = 1;
+
+// The private JSON files that one user's apps share. Each is replaced whole, so reading needs no
+// lock.
+class StateFolder {
+ public:
+  explicit StateFolder(std::string path) : path_(std::move(path)) {}
+
+  [[nodiscard]] std::string path_of(const std::string& name) const;
+
+  // Nothing if there is no such file. The code is "file", "damaged" or "newer_format".
+  [[nodiscard]] Result<std::optional<Json>> read(const std::string& name) const;
+
+  // The names that begin with `prefix`.
+  [[nodiscard]] std::vector<std::string> names(std::string_view prefix) const;
+
+  Status check_writable() const;
+
+  // Leaves a file of a newer format as it is, and fails.
+  Status write(const std::string& name, Json contents) const;
+  Status remove(const std::string& name) const;
+
+  // Writes `contents` unless the file exists, and gives what it then holds.
+  [[nodiscard]] Result<Json> read_or_create(const std::string& name, Json contents) const;
+
+  // Sets some members of a file, unless another process has meanwhile removed it or changed its
+  // member `guard` from `expected`.
+  Status amend(const std::string& name, std::string_view guard, std::string_view expected,
+               const Json& changes) const;
+
+ private:
+  [[nodiscard]] Result<FileDescriptor> lock() const;
+  Status store(const std::string& name, Json contents) const;
+
+  std::string path_;
+};
+
+}  // namespace leasehold::client

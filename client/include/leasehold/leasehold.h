@@ -1,0 +1,154 @@
+/* libleasehold: takes a license seat, verifies it up to the vendor's root key, and keeps it.
+ *
+ *   leasehold_seat* seat = leasehold_new("cad", VENDOR_ROOT_PEM);
+ *   if (leasehold_acquire(seat) != LEASEHOLD_OK) {
+ *     fprintf(stderr, "%s\n", leasehold_error_message());
+ *   }
+ *   ...
+ *   leasehold_free(seat);
+ *
+ * Every function is safe from any thread, and from the event callback; only leasehold_free must be
+ * the last call on its seat. None ends the process, throws, prints, touches signal handlers or
+ * waits for the network without a deadline. Text is UTF-8. A seat belongs to the process that made
+ * it: in a child of fork() it has no mode, and freeing it releases nothing.
+ *
+ * Later releases add functions, settings and enum values, and change none. So treat a result that
+ * you do not know as a failure, and ignore an event that you do not know.
+ */
+#ifndef LEASEHOLD_LEASEHOLD_H
+#define LEASEHOLD_LEASEHOLD_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define LEASEHOLD_API __attribute__((visibility("default")))
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* NOLINTBEGIN(readability-identifier-naming) */
+
+typedef struct leasehold_seat leasehold_seat;
+
+typedef enum leasehold_result {
+  LEASEHOLD_OK = 0,
+  LEASEHOLD_NO_SEAT = 1,      /* all seats are in use */
+  LEASEHOLD_REFUSED = 2,      /* by the license, the site's rules or the vendor */
+  LEASEHOLD_UNVERIFIABLE = 3, /* what came does not lead to the vendor's root */
+  LEASEHOLD_UNREACHABLE = 4,  /* no server answered, or none can serve now */
+  LEASEHOLD_INVALID = 5,      /* a wrong argument or setting */
+  LEASEHOLD_CANCELLED = 6,    /* another thread released the seat */
+  LEASEHOLD_FAILED = 7        /* something on this machine, such as a file */
+} leasehold_result;
+
+typedef enum leasehold_mode {
+  LEASEHOLD_MODE_NONE = 0,
+  LEASEHOLD_MODE_READ_ONLY = 1,
+  LEASEHOLD_MODE_FULL = 2
+} leasehold_mode;
+
+typedef enum leasehold_event {
+  LEASEHOLD_EVENT_RECONNECTING = 0, /* a renewal failed; the lease still runs */
+  LEASEHOLD_EVENT_READ_ONLY = 1,    /* let the user view and save, but start nothing new */
+  LEASEHOLD_EVENT_LOST = 2,         /* the lease has ended; the library keeps trying */
+  LEASEHOLD_EVENT_RESTORED = 3,     /* full mode again, after any of those */
+  LEASEHOLD_EVENT_QUEUED = 4        /* leasehold_acquire has a new place in the queue */
+} leasehold_event;
+
+typedef enum leasehold_verdict {
+  LEASEHOLD_VERDICT_OK = 0,
+  LEASEHOLD_VERDICT_OVER = 1,
+  LEASEHOLD_VERDICT_URGENT = 2,
+  LEASEHOLD_VERDICT_BLOCKED = 3
+} leasehold_verdict;
+
+/* NOLINTEND(readability-identifier-naming) */
+
+/* `code` is stable and meant for programs; `message` is for the user. Both last for the call. */
+typedef void (*leasehold_event_callback)(leasehold_event event, const char* code,
+                                         const char* message, void* context);
+typedef void (*leasehold_warning_callback)(const char* code, const char* message, void* context);
+
+/* The release of the library, such as "1.2.0". */
+LEASEHOLD_API const char* leasehold_version(void);
+
+/* Why this thread's last failed call failed. The text lasts until its next failure. */
+LEASEHOLD_API const char* leasehold_error_code(void);
+LEASEHOLD_API const char* leasehold_error_message(void);
+
+/* A seat of `product` that is not yet held. `vendor_root` is the text of vendor-root.pem: compile
+ * it into the app. NULL stands for the root that the library was built with. A mistake in either is
+ * reported by the first call that needs it. Gives NULL only without memory, and every function
+ * takes a NULL seat. */
+LEASEHOLD_API leasehold_seat* leasehold_new(const char* product, const char* vendor_root);
+
+/* Releases the seat, and waits for a callback that is under way on another thread. Seats that are
+ * still held when the process calls exit() are released then. */
+LEASEHOLD_API void leasehold_free(leasehold_seat* seat);
+
+/* Sets "server", "count", "feature", "wait" or another setting for the next leasehold_acquire; NULL
+ * unsets it. It beats LEASEHOLD_* variables and /etc/leasehold/client.toml. An unknown name fails
+ * here, and a wrong value where it is used. */
+LEASEHOLD_API leasehold_result leasehold_set(leasehold_seat* seat, const char* name,
+                                             const char* value);
+
+/* Sets the callback for the next leasehold_acquire. It is called in order, on a thread of the
+ * library's, and may take its time: renewals go on meanwhile. */
+LEASEHOLD_API void leasehold_on_event(leasehold_seat* seat, leasehold_event_callback callback,
+                                      void* context);
+
+/* Takes the seat and keeps it in the background. It blocks for at most the settings "wait" (0) plus
+ * "timeout" (10 s). If the seat was acquired already, it reports how it stands. */
+LEASEHOLD_API leasehold_result leasehold_acquire(leasehold_seat* seat);
+
+/* Gives the seat back, or ends another thread's leasehold_acquire. It may be acquired again. A
+ * failure means that the site was not told, and frees the seat when the lease ends. */
+LEASEHOLD_API leasehold_result leasehold_release(leasehold_seat* seat);
+
+/* What the app may do now. This and the five below read memory only. */
+LEASEHOLD_API leasehold_mode leasehold_get_mode(const leasehold_seat* seat);
+
+/* For how long the present mode holds with no renewal; INT64_MAX if it has no end. */
+LEASEHOLD_API int64_t leasehold_seconds_left(const leasehold_seat* seat);
+
+/* 1 if the seat is held and its license has the feature, and otherwise 0. */
+LEASEHOLD_API int leasehold_has_feature(const leasehold_seat* seat, const char* name);
+
+/* Functions that give text do as snprintf does: they write at most `size` bytes, NUL included, and
+ * return the whole length. This gives a feature's value, "true" if it was given none, or "". */
+LEASEHOLD_API size_t leasehold_feature_value(const leasehold_seat* seat, const char* name,
+                                             char* buffer, size_t size);
+
+/* Calls `callback`, if it is not NULL, for each present warning, and returns their number. */
+LEASEHOLD_API size_t leasehold_warnings(const leasehold_seat* seat,
+                                        leasehold_warning_callback callback, void* context);
+
+/* All that is known of the seat, as a JSON object. */
+LEASEHOLD_API size_t leasehold_status_json(const leasehold_seat* seat, char* buffer, size_t size);
+
+/* Reports this device's use of a quota: its present level, or its total so far this UTC day.
+ * `verdict`, which may be NULL, is for the whole site. */
+LEASEHOLD_API leasehold_result leasehold_report_usage(leasehold_seat* seat, const char* metric,
+                                                      int64_t value, leasehold_verdict* verdict);
+
+/* Borrows the seat, so that this user's leasehold_acquire needs no network until it ends. */
+LEASEHOLD_API leasehold_result leasehold_borrow(leasehold_seat* seat, int64_t seconds);
+
+/* Returns a borrowed seat early, where the license allows. A seat that is held goes on floating. */
+LEASEHOLD_API leasehold_result leasehold_return(leasehold_seat* seat);
+
+/* Activates, or changes, the key of a single-device license, with the vendor at "cloud". */
+LEASEHOLD_API leasehold_result leasehold_activate(leasehold_seat* seat, const char* key);
+
+/* The same by file: writes a request for the vendor, and takes the vendor's reply. */
+LEASEHOLD_API leasehold_result leasehold_request_activation(leasehold_seat* seat, const char* key,
+                                                            const char* request_path);
+LEASEHOLD_API leasehold_result leasehold_import_activation(leasehold_seat* seat,
+                                                           const char* reply_path);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
