@@ -31,7 +31,7 @@ shellcheck --external-sources "${shell[@]}"
 "$PYTHON" -m flake8 "${python[@]}"
 mapfile -t typed < <(printf '%s\n' "${python[@]}" | grep -v '^tests/' || true)
 if [ ${#typed[@]} -gt 0 ]; then "$PYTHON" -m mypy "${typed[@]}"; fi
-NODE_PATH=/usr/share/nodejs /usr/bin/eslint --max-warnings 0 "${scripts[@]}"
+NODE_PATH=/usr/share/nodejs /usr/bin/eslint --format unix --max-warnings 0 "${scripts[@]}"
 /usr/bin/tsc --project tsconfig.json
 if [ ${#lua[@]} -gt 0 ]; then luacheck --quiet "${lua[@]}"; fi
 
