@@ -26,8 +26,11 @@ JwsSigner::JwsSigner(PrivateKey key, std::string_view type)
                                      {"typ", type}})
                            .dump())) {}
 
-std::string JwsSigner::sign(const Json& claims) const {
-  std::string token = encoded_header_ + '.' + to_base64url(claims.dump());
+std::string JwsSigner::sign_text(std::string_view claims) const {
+  constexpr size_t usual_signature_size = 96;
+  std::string token;
+  token.reserve(encoded_header_.size() + claims.size() * 4 / 3 + usual_signature_size);
+  token.append(encoded_header_).append(".").append(to_base64url(claims));
   const std::string signature = to_base64url(key_.sign(token));
   token.append(".").append(signature);
   return token;

@@ -14,7 +14,9 @@ class JwsSigner {
  public:
   JwsSigner(PrivateKey key, std::string_view type);
 
-  [[nodiscard]] std::string sign(const Json& claims) const;
+  [[nodiscard]] std::string sign(const Json& claims) const { return sign_text(claims.dump()); }
+  // `claims` is JSON already.
+  [[nodiscard]] std::string sign_text(std::string_view claims) const;
 
  private:
   PrivateKey key_;

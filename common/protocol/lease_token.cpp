@@ -1,5 +1,6 @@
 #include "common/protocol/lease_token.hpp"
 
+#include "common/base/json_writer.hpp"
 #include "common/crypto/digest.hpp"
 
 namespace leasehold::protocol {
@@ -51,19 +52,21 @@ Status hold_to_entitlement(LeaseToken& token, const Entitlement& entitlement) {
 }  // namespace
 
 std::string LeaseToken::sign(const crypto::JwsSigner& signer) const {
-  return signer.sign(Json::object({{"ver", format_version},
-                                   {"iss", site_id},
-                                   {"aud", product},
-                                   {"jti", lease_id},
-                                   {"iat", issued_at.time_since_epoch()},
-                                   {"exp", (issued_at + lifetime).time_since_epoch()},
-                                   {"license_id", license_id},
-                                   {"device_id", device_id},
-                                   {"nonce", nonce},
-                                   {"entitlement_hash", entitlement_hash},
-                                   {"mode", mode_name(mode)},
-                                   {"kind", lease_kind_name(kind)},
-                                   {"count", count}}));
+  return signer.sign_text(JsonWriter(512)
+                              .number("ver", format_version)
+                              .text("iss", site_id)
+                              .text("aud", product)
+                              .text("jti", lease_id)
+                              .number("iat", issued_at.time_since_epoch().count())
+                              .number("exp", (issued_at + lifetime).time_since_epoch().count())
+                              .text("license_id", license_id)
+                              .text("device_id", device_id)
+                              .text("nonce", nonce)
+                              .text("entitlement_hash", entitlement_hash)
+                              .text("mode", mode_name(mode))
+                              .text("kind", lease_kind_name(kind))
+                              .number("count", count)
+                              .finish());
 }
 
 Result<VerifiedLease> verify_lease(const LeaseChain& chain, const crypto::PublicKey& root,

@@ -24,10 +24,14 @@ std::string SyncRequest::sign(const crypto::PrivateKey& site_key) const {
   for (const auto& [name, value] : {std::pair{"key_proof", key_proof},
                                     {"reason", reason},
                                     {"callback_url", callback_url},
+                                    {"cluster_id", cluster_id},
                                     {"version", version}}) {
     if (!value.empty()) {
       claims.set(name, value);
     }
+  }
+  if (!other_nodes.empty()) {
+    claims.set("other_nodes", other_nodes);
   }
   if (usage_today) {
     claims.set("usage_today", usage_today->to_json());
@@ -68,10 +72,15 @@ Result<SignedRequest> SignedRequest::verify(std::string_view compact) {
                       .reason = short_text("reason", max_reason_bytes),
                       .hardware = read_hardware(claims.object("hardware")),
                       .callback_url = short_text("callback_url", max_reason_bytes),
+                      .cluster_id = short_text("cluster_id", max_name_bytes),
+                      .other_nodes = claims.texts("other_nodes"),
                       .version = short_text("version", max_name_bytes),
                       .uptime = Seconds(claims.integer_or("uptime", 0))};
   if (Json(request.hardware).dump().size() > 16 * 1024) {
     claims.reject("hardware", "must be at most 16 KiB");
+  }
+  if (request.other_nodes.size() > 100) {
+    claims.reject("other_nodes", "must be at most 100");
   }
   for (Fields& day : claims.objects("usage")) {
     request.usage.push_back(UsageReport::read(day));

@@ -40,6 +40,10 @@ struct SyncRequest {
   Hardware hardware;
   std::string callback_url;
 
+  // From a cluster: its id, and a signed NodeProof of each node but the one that signs this.
+  std::string cluster_id;
+  std::vector<std::string> other_nodes;
+
   std::vector<UsageReport> usage;  // whole days that were not yet acknowledged
   std::optional<UsageReport> usage_today;
   std::string version;

@@ -66,9 +66,6 @@ void Connection::check_deadline(Uptime now) {
 
 void Connection::wait_until(Milliseconds from_now) {
   deadline_ = system_clock().uptime() + from_now;
-  if (socket_.is_open()) {
-    loop_.connections.splice(loop_.connections.end(), loop_.connections, place_);
-  }
 }
 
 bool Connection::account_for(size_t buffered) {
@@ -269,7 +266,9 @@ void Connection::finish_request() {
   std::string().swap(output_);
   account_for(0);
   reading_request_ = false;
-  if (keep_alive_) {
+  if (keep_alive_ && socket_.is_open()) {
+    // Only a whole request earns a place at the back, so junk cannot push ahead of a newcomer.
+    loop_.connections.splice(loop_.connections.end(), loop_.connections, place_);
     wait_until(front_.options.idle_timeout);
     unread_.empty() ? read() : consume(unread_);
   } else if (!was_read_whole || tls_) {

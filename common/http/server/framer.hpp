@@ -27,11 +27,10 @@ class Framer {
   Request& request() { return request_; }
   [[nodiscard]] Response refusal() const;
 
-  [[nodiscard]] bool has_started() const { return head_bytes_ > 0; }
   [[nodiscard]] bool has_body() const { return chunked_ || remaining_ > 0; }
   [[nodiscard]] bool expects_continue() const { return expects_continue_; }
   [[nodiscard]] bool keeps_alive() const { return keep_alive_; }
-  [[nodiscard]] bool is_http10() const { return http10_; }
+
   // About how much memory the request has taken so far.
   [[nodiscard]] size_t buffered_bytes() const;
 

@@ -1,6 +1,7 @@
 #include "daemon/site/api/seat_messages.hpp"
 
 #include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
 #include "daemon/site/api/answers.hpp"
 
 namespace leasehold::site {
@@ -45,8 +46,8 @@ SeatCall read_seat_call(Fields& fields, const http::Peer& peer) {
   return call;
 }
 
-Json grant_to_json(const Grant& grant, const Overview& overview, const std::string& device_id,
-                   const std::string& nonce, bool with_chain) {
+JsonWriter write_grant(const Grant& grant, const Overview& overview, const std::string& device_id,
+                       const std::string& nonce, bool with_chain) {
   const LicenseView& license = *grant.license;
   const protocol::LeaseToken token{.site_id = license.entitlement.site_id,
                                    .product = license.terms().product,
@@ -60,29 +61,28 @@ Json grant_to_json(const Grant& grant, const Overview& overview, const std::stri
                                    .count = grant.count,
                                    .issued_at = overview.wall,
                                    .lifetime = grant.lifetime};
-  Json warnings = Json::array();
+  std::vector<protocol::Warning> warnings;
   for (const auto* list : {&license.standing.warnings, &grant.warnings, &overview.warnings}) {
-    for (const protocol::Warning& warning : *list) {
-      warnings.push(warning.to_json());
-    }
+    warnings.insert(warnings.end(), list->begin(), list->end());
   }
-  Json answer = Json::object({{"valid", true},
-                              {"lease_id", token.lease_id},
-                              {"license_id", token.license_id},
-                              {"mode", protocol::mode_name(token.mode)},
-                              {"state", protocol::state_name(license.standing.state)},
-                              {"count", grant.count},
-                              {"expires_in", grant.lifetime},
-                              {"heartbeat_in", std::max(grant.lifetime / 3, Seconds(1))},
-                              {"features", protocol::features_to_json(license.terms().features)},
-                              {"warnings", std::move(warnings)},
-                              {"token", token.sign(*overview.facts.signer)},
-                              {"chain_id", license.chain_id}});
+  JsonWriter answer(with_chain ? 4096 : 1024);
+  answer.json("valid", "true")
+      .text("lease_id", token.lease_id)
+      .text("license_id", token.license_id)
+      .text("mode", protocol::mode_name(token.mode))
+      .text("state", protocol::state_name(license.standing.state))
+      .number("count", grant.count)
+      .number("expires_in", grant.lifetime.count())
+      .number("heartbeat_in", std::max<int64_t>(grant.lifetime.count() / 3, 1))
+      .json("features", license.features_json)
+      .json("warnings", warnings.empty() ? "[]" : warnings_to_json(warnings).dump())
+      .text("token", token.sign(*overview.facts.signer))
+      .text("chain_id", license.chain_id);
   if (with_chain) {
-    answer.set("entitlement", license.entitlement.compact).set("keys", license.keys);
+    answer.text("entitlement", license.entitlement.compact).text("keys", license.keys);
   }
   if (grant.kind == protocol::LeaseKind::borrowed) {
-    answer.set("borrowed_until", overview.now + grant.lifetime);
+    answer.text("borrowed_until", format_time(overview.now + grant.lifetime));
   }
   return answer;
 }

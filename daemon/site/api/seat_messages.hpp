@@ -1,5 +1,6 @@
 #pragma once
 
+#include "common/base/json_writer.hpp"
 #include "common/http/server/message.hpp"
 #include "daemon/site/lending/lending.hpp"
 
@@ -16,8 +17,8 @@ struct SeatCall {
 SeatCall read_seat_call(Fields& fields, const http::Peer& peer);
 
 // Signs the lease token. `with_chain` adds the entitlement and the key list.
-Json grant_to_json(const Grant& grant, const Overview& overview, const std::string& device_id,
-                   const std::string& nonce, bool with_chain);
+JsonWriter write_grant(const Grant& grant, const Overview& overview, const std::string& device_id,
+                       const std::string& nonce, bool with_chain);
 
 http::Response refusal_response(const Refusal& refusal);
 

@@ -16,6 +16,17 @@ using http::Request;
 using http::Response;
 using SitePointer = std::shared_ptr<Site>;
 
+Response answer_of(JsonWriter written) {
+  return {.content_type = "application/json", .body = written.finish()};
+}
+
+// Asked after a decision and before it is signed. A cluster's leader that was paused or cut off in
+// between may have been replaced, and its decision then counts for nothing.
+Status check_authority(const Site& site) {
+  return site.store().is_authoritative() ? Status()
+                                         : fail("standby", "this node no longer leads the cluster");
+}
+
 // The answer is made and signed while the disk works, and leaves only once the ticket is durable.
 Result<Response> send_when_durable(const SitePointer& site, Journal::Ticket ticket,
                                    Response response, std::optional<Grant> grant = std::nullopt) {
@@ -23,17 +34,20 @@ Result<Response> send_when_durable(const SitePointer& site, Journal::Ticket tick
     return response;
   }
   response.hold = [site, ticket, grant = std::move(grant)](Response::Release release) mutable {
-    site->journal().when_durable(
-        ticket, [site, grant = std::move(grant), release = std::move(release)](bool durable) {
-          if (durable) {
-            release(std::nullopt);
-            return;
-          }
-          if (grant) {
-            site->lending().take_back(*grant);
-          }
-          release(refuse({"storage_failed", "the license server could not store this; try again"}));
-        });
+    site->journal().when_durable(ticket, [site, grant = std::move(grant),
+                                          release = std::move(release)](bool durable) {
+      if (durable) {
+        release(std::nullopt);
+        return;
+      }
+      if (grant) {
+        site->lending().take_back(*grant);
+      }
+      const Status authority = check_authority(*site);
+      release(authority
+                  ? refuse({"storage_failed", "the license server could not store this; try again"})
+                  : refuse(authority.error(), Json::object({{"leader", nullptr}})));
+    });
   };
   return response;
 }
@@ -50,14 +64,15 @@ Result<Response> answer_with_seat(const SitePointer& site, const Request& reques
   const std::string device_id = call.request.client.device_id;
   auto answer = is_heartbeat ? site->lending().heartbeat(std::move(call.request))
                              : site->lending().validate(std::move(call.request));
+  LEASEHOLD_CHECK(check_authority(*site));
   auto* grant = std::get_if<Grant>(&answer.outcome);
   if (grant == nullptr) {
     return refusal_response(std::get<Refusal>(answer.outcome));
   }
   const bool with_chain =
       !is_heartbeat || (!call.chain_id.empty() && call.chain_id != grant->license->chain_id);
-  Response response = Response::json(
-      200, grant_to_json(*grant, *answer.overview, device_id, call.nonce, with_chain));
+  Response response =
+      answer_of(write_grant(*grant, *answer.overview, device_id, call.nonce, with_chain));
   return send_when_durable(site, answer.ticket, std::move(response), std::move(*grant));
 }
 
@@ -72,6 +87,7 @@ Result<Response> heartbeat(const SitePointer& site, const Request& request) {
 Result<Response> release(const SitePointer& site, const Request& request) {
   LEASEHOLD_TRY(call, read_call(request));
   const auto answer = site->lending().release(std::move(call.request));
+  LEASEHOLD_CHECK(check_authority(*site));
   LEASEHOLD_CHECK(answer.outcome);
   return send_when_durable(site, answer.ticket,
                            Response::json(200, Json::object({{"released", *answer.outcome}})));
@@ -80,14 +96,16 @@ Result<Response> release(const SitePointer& site, const Request& request) {
 Result<Response> trial(const SitePointer& site, const Request& request) {
   LEASEHOLD_TRY(call, read_call(request));
   const auto answer = site->lending().trial(call.request);
+  LEASEHOLD_CHECK(check_authority(*site));
   LEASEHOLD_CHECK(answer.outcome);
   const auto& [grant, step] = *answer.outcome;
-  Json body =
-      grant_to_json(grant, *answer.overview, call.request.client.device_id, call.nonce, true);
-  body.set("trial", Json::object({{"started_at", step.trial.started_at},
-                                  {"ends_at", step.ends_at},
-                                  {"uses_left", step.uses_left}}));
-  return send_when_durable(site, answer.ticket, Response::json(200, body));
+  JsonWriter body =
+      write_grant(grant, *answer.overview, call.request.client.device_id, call.nonce, true);
+  body.json("trial", Json::object({{"started_at", step.trial.started_at},
+                                   {"ends_at", step.ends_at},
+                                   {"uses_left", step.uses_left}})
+                         .dump());
+  return send_when_durable(site, answer.ticket, answer_of(std::move(body)));
 }
 
 Result<Response> usage(const SitePointer& site, const Request& request) {

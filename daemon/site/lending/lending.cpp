@@ -5,7 +5,10 @@ namespace leasehold::site {
 Lending::Lending(JournalStore& store, const StoredValues& values, Licensing& licensing,
                  Journal& journal, const Clock& clock)
     : licensing_(licensing), journal_(journal), clock_(clock), meter_(values, clock.uptime()) {
-  const Moment start = catch_up();
+  overview_ = licensing_.overview();
+  const Moment start{clock_.uptime(), overview_->now, overview_->floor};
+  // Each license's way of counting is known before its leases are counted.
+  table_.set_licenses(overview_->licenses, start);
   store.load_leases([&](Lease lease) { table_.restore(std::move(lease), start); });
   const Json over_limit = stored_json(values, "over_limit");
   Fields since(over_limit);
@@ -36,6 +39,13 @@ Moment Lending::catch_up() {
   if (overview != overview_) {
     overview_ = std::move(overview);
     table_.set_licenses(overview_->licenses, moment);
+    std::vector<Record> records;
+    meter_.accrue(table_.book().pools(), moment, records);
+    if (stored_over_limit_ != table_.over_limit_since()) {
+      stored_over_limit_ = table_.over_limit_since();
+      records.emplace_back(ValueChange{"over_limit", Json(stored_over_limit_).dump()});
+    }
+    flush(std::move(records));
   }
   return moment;
 }
@@ -173,13 +183,11 @@ void Lending::tick() {
     const Moment moment = catch_up();
     more = table_.expire(moment, expiries_at_once);
     std::vector<Record> records;
-    meter_.accrue(table_.book().pools(), moment, records);
+    if (moment.can_write && meter_.has_unsaved_counts()) {
+      meter_.save(records);
+    }
     for (std::string& name : quotas_.drop_old(moment.now)) {
       records.emplace_back(ValueChange{std::move(name), std::nullopt});
-    }
-    if (stored_over_limit_ != table_.over_limit_since()) {
-      stored_over_limit_ = table_.over_limit_since();
-      records.emplace_back(ValueChange{"over_limit", Json(stored_over_limit_).dump()});
     }
     const Journal::Ticket ticket = flush(std::move(records));
     lock.unlock();

@@ -123,7 +123,7 @@ Pending<Result<QuotaVerdict>> Lending::report_usage(SeatRequest request, const s
       records.emplace_back(ValueChange{name, reading.to_json().dump()});
     }
     const QuotaVerdict verdict = quota_verdict(request.product, metric).value();
-    meter_.usage().turn_to(moment.now, records);
+
     int64_t& highest = meter_.usage().today(license.id()).quotas[metric];
     highest = std::max(highest, verdict.total);
     last_extra_ = std::max(last_extra_, flush(std::move(records)));

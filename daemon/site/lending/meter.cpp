@@ -62,15 +62,18 @@ void Meter::count_checkout(const LicenseView& license, Time now) {
   ++usage_.today(license.id()).checkouts;
   ++sample(license.terms().product, now).checkouts;
   ++counters_.checkouts[license.terms().product];
+  has_unsaved_counts_ = true;
 }
 
 void Meter::count_denial(const LicenseView& license, const std::string& reason, Time now) {
   ++usage_.today(license.id()).denials;
   ++sample(license.terms().product, now).denials;
   ++counters_.denials[{license.terms().product, reason}];
+  has_unsaved_counts_ = true;
 }
 
-void Meter::save(std::vector<Record>& records) const {
+void Meter::save(std::vector<Record>& records) {
+  has_unsaved_counts_ = false;
   usage_.save(records);
   for (const auto& [product, current] : samples_) {
     records.emplace_back(current);

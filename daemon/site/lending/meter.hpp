@@ -21,7 +21,7 @@ class Meter {
 
   Meter(const StoredValues& values, Uptime now) : usage_(values), accrued_at_(now) {}
 
-  // Call several times a second.
+  // Call every second.
   void accrue(const std::map<std::string, Pool>& pools, const Moment& moment,
               std::vector<Record>& records);
 
@@ -29,7 +29,9 @@ class Meter {
   void count_checkout(const LicenseView& license, Time now);
   void count_denial(const LicenseView& license, const std::string& reason, Time now);
 
-  void save(std::vector<Record>& records) const;
+  // Checkouts and denials are worth storing promptly. Seat-seconds, which always move, are not.
+  [[nodiscard]] bool has_unsaved_counts() const { return has_unsaved_counts_; }
+  void save(std::vector<Record>& records);
 
   UsageLog& usage() { return usage_; }
   [[nodiscard]] const SeatCounters& counters() const { return counters_; }
@@ -43,6 +45,7 @@ class Meter {
   std::map<std::string, Sample> samples_;
   SeatCounters counters_;
   Uptime accrued_at_;
+  bool has_unsaved_counts_ = false;
 };
 
 }  // namespace leasehold::site

@@ -15,6 +15,7 @@ struct LicenseView {
   std::string keys;  // the key list that vouches for the entitlement
   std::string entitlement_hash;
   std::string chain_id;
+  std::string features_json;
   std::string masked_key;
   std::string reason;  // the vendor's, for a revocation or a suspension
 

@@ -110,7 +110,8 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
   LiveLease wanted = before.value_or(LiveLease());
   if (!before) {
     // Following the clock keeps ids from coming round again after a restart.
-    wanted.id = std::max(last_id_ + 1, moment.now.time_since_epoch().count() << 20);
+    wanted.id = std::max(last_id_ + 1, (moment.now.time_since_epoch().count() << 20) +
+                                           (moment.uptime.count() % 1024 << 10));
     wanted.granted_at = moment.now;
   }
   if (is_new) {

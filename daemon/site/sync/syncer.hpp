@@ -58,6 +58,8 @@ class Syncer {
   void run_schedule();
   // Asks for the revocation list to be fetched soon.
   void nudge();
+  // Asks for a sync soon, if the site syncs online.
+  void sync_soon();
 
   SyncStatus status();
 

@@ -177,6 +177,11 @@ void Syncer::nudge() {
   polls_.nudge(clock_.uptime());
 }
 
+void Syncer::sync_soon() {
+  const std::lock_guard lock(mutex_);
+  syncs_.hasten(clock_.uptime());
+}
+
 SyncStatus Syncer::status() {
   const auto url = http::Url::parse(scheduled_url());
   const Time now = licensing_.overview()->now;

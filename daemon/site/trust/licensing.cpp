@@ -51,6 +51,7 @@ Result<std::unique_ptr<Licensing>> Licensing::open(const LicensingSetup& setup,
   SiteFacts& facts = licensing->facts_;
   IdentityFiles& files = licensing->identities_;
   facts.root = root;
+  facts.cluster_id = setup.cluster_id;
   if (has_bundle) {
     auto holdings = root ? Holdings::load(values, *root) : fail("malformed", "the root is missing");
     if (!holdings) {
@@ -65,7 +66,10 @@ Result<std::unique_ptr<Licensing>> Licensing::open(const LicensingSetup& setup,
     if (files.next() && bundle.nodes.contains(files.next()->id())) {
       files.promote_next();  // a crash came between storing the reply and renaming the key
     }
-    if (!bundle.nodes.contains(files.current().id())) {
+    // A node that was taken out of its cluster may start, to say so and to migrate.
+    const bool was_in_cluster =
+        !bundle.entitlements.empty() && !bundle.entitlements.front().cluster_id.empty();
+    if (!bundle.nodes.contains(files.current().id()) && !was_in_cluster) {
       return fail("state_damaged",
                   "{} is not the key that this site was paired with; restore a backup",
                   IdentityFiles::current_file(setup.state_folder));

@@ -17,6 +17,9 @@ struct LicensingSetup {
   // Built in or configured. Once the site is paired, it must be the root that was pinned then.
   std::optional<crypto::PublicKey> root;
   std::string machine_root = "/";
+  // In a cluster: its id, and the signed proofs of its other nodes.
+  std::string cluster_id;
+  std::function<std::vector<std::string>()> other_nodes;
 };
 
 // How a document arrived.

@@ -46,6 +46,10 @@ Result<SignedSiteRequest> Licensing::write_request(protocol::SyncRequest draft,
   draft.written_at = present->wall;
   draft.clock_behind = present->is_clock_behind();
   draft.hardware = read_machine(identity.install_id, setup_.machine_root);
+  draft.cluster_id = setup_.cluster_id;
+  if (setup_.other_nodes) {
+    draft.other_nodes = setup_.other_nodes();
+  }
   if (const auto& bundle = facts.holdings.bundle; bundle && !signing.as_new_identity) {
     draft.last_reply = crypto::sha256_base64url(bundle->compact);
     draft.last_serial = bundle->serial;

@@ -43,6 +43,7 @@ void add_licenses(Overview& overview, const protocol::Bundle& bundle) {
         .keys = bundle.keys.compact,
         .entitlement_hash = crypto::sha256_base64url(entitlement.compact),
         .chain_id = protocol::chain_id_of(entitlement.compact, bundle.keys.compact),
+        .features_json = protocol::features_to_json(entitlement.terms.features).dump(),
         .masked_key = has_note ? note->second.masked_key : "",
         .reason = has_note ? note->second.reason : ""};
     if (overview.refusal && license.standing.state < State::locked) {
@@ -59,6 +60,15 @@ void describe_paired(Overview& overview, const protocol::Bundle& bundle) {
   } else if (const auto node = bundle.nodes.find(overview.facts.key_id);
              node != bundle.nodes.end()) {
     check_machine(overview, node->second);
+  }
+  // Nodes that were pointed at separate etcd clusters must not each lend the whole pool.
+  const auto is_bound_elsewhere = [&](const protocol::Entitlement& entitlement) {
+    return !entitlement.cluster_id.empty() && entitlement.cluster_id != overview.facts.cluster_id;
+  };
+  if (!overview.refusal && std::ranges::any_of(bundle.entitlements, is_bound_elsewhere)) {
+    overview.refusal = {"fingerprint_mismatch",
+                        "The licenses are bound to a cluster whose etcd this license server is not "
+                        "using. Its admin can point it at that etcd, or run 'leasehold migrate'."};
   }
   add_licenses(overview, bundle);
   if (overview.licenses.empty()) {
