@@ -173,8 +173,8 @@ Result<Stock*> Pool::place(const Lease& lease, const std::vector<Stock*>& candid
         std::max<int64_t>(lease.count - (shared == seats_.end() ? 0 : shared->second.size()), 0);
     const bool is_checked = extra > 0 && claim == Claim::newcomer;
     Status status = is_checked ? ledger_.check_maximums(lease.client, extra) : Status();
-    // Joining a seat takes none, but a seat that is being given up must not be kept alive that way.
-    if (status && extra > stock->room() && (extra > 0 || stock->trimmed_to)) {
+    // While a license is over its limit, not even a seat that is shared can be joined.
+    if (status && extra > stock->room()) {
       continue;
     }
     if (status && is_checked) {
