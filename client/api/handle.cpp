@@ -15,7 +15,7 @@
 namespace leasehold::client {
 namespace {
 
-constexpr std::array<std::string_view, 21> setting_names{"count",
+constexpr std::array<std::string_view, 22> setting_names{"count",
                                                          "feature",
                                                          "trial",
                                                          "app_version",
@@ -30,6 +30,7 @@ constexpr std::array<std::string_view, 21> setting_names{"count",
                                                          "proxy",
                                                          "proxy_user",
                                                          "proxy_password",
+                                                         "proxy_password_file",
                                                          "timeout",
                                                          "wait",
                                                          "state",
@@ -93,14 +94,43 @@ class Living {
 
 }  // namespace
 
+// The threads that are inside the app's listener.
+struct Handle::Calls {
+  std::mutex mutex;
+  std::condition_variable ended;
+  std::set<std::thread::id> threads;
+
+  void make(const Listener& listener, const Notice& notice) {
+    std::unique_lock lock(mutex);
+    threads.insert(std::this_thread::get_id());
+    lock.unlock();
+    try {
+      listener(notice);
+    } catch (...) {
+      // On the library's thread it would end the app.
+    }
+    lock.lock();
+    threads.erase(std::this_thread::get_id());
+    ended.notify_all();
+  }
+};
+
 Handle::Handle(const char* product, const char* vendor_root)
     : process_(getpid()),
       product_(product != nullptr ? product : ""),
-      root_(root_from(vendor_root)) {
+      root_(root_from(vendor_root)),
+      calls_(std::make_shared<Calls>()) {
   Living::all().add(this);
 }
 
-Handle::~Handle() { Living::all().remove(this); }
+Handle::~Handle() {
+  Living::all().remove(this);
+  // A listener that released its own seat is still running, and no Seat waits for it.
+  std::unique_lock lock(calls_->mutex);
+  calls_->ended.wait(lock, [this] {
+    return calls_->threads.size() == calls_->threads.count(std::this_thread::get_id());
+  });
+}
 
 bool Handle::is_in_own_process() const { return getpid() == process_; }
 
@@ -120,7 +150,12 @@ Status Handle::set(const std::string& name, const char* value) {
 
 void Handle::listen(Listener listener) {
   const std::lock_guard lock(mutex_);
-  listener_ = std::move(listener);
+  listener_ = nullptr;
+  if (listener) {
+    listener_ = [calls = calls_, listener = std::move(listener)](const Notice& notice) {
+      calls->make(listener, notice);
+    };
+  }
 }
 
 Result<Setup> Handle::setup() const {
@@ -141,7 +176,15 @@ Result<Setup> Handle::setup() const {
       static_cast<void>(settings.has(key));
     }
   }
-  LEASEHOLD_CHECK(settings.finish());
+  if (const Status read = settings.finish(); !read) {
+    // What the app set was passed as flags, but is not known to anyone by their names.
+    const std::string& message = read.error().message;
+    const size_t colon = message.find(':');
+    return message.starts_with("--")
+               ? fail("config", "the setting '{}'{}",
+                      replace_all(message.substr(2, colon - 2), "-", "_"), message.substr(colon))
+               : read.error();
+  }
   return Setup{std::move(want), std::move(preferences)};
 }
 
@@ -153,23 +196,29 @@ std::shared_ptr<Seat> Handle::seat() const {
 Status Handle::acquire() {
   auto made = setup();
   std::unique_lock lock(mutex_);
-  if (seat_) {
-    const SeatView now = seat_->view();
-    if (now.mode()) {
-      return {};
-    }
-    return now.keeper.problem().value_or(Error{"unreachable", "the seat is being asked for"});
+  if (const std::shared_ptr<Seat> seat = seat_) {
+    const std::shared_future<Status> first = acquired_;
+    lock.unlock();
+    LEASEHOLD_CHECK(first.get());
+    return seat->check();
   }
   LEASEHOLD_CHECK(made);
   const auto seat = std::make_shared<Seat>(std::move(*made), listener_);
+  std::promise<Status> outcome;
+  acquired_ = outcome.get_future().share();
   seat_ = seat;
   lock.unlock();
-  Status acquired = seat->acquire();
-  if (!acquired) {
-    lock.lock();
-    seat_ = seat_ == seat ? nullptr : seat_;
-    lock.unlock();
+  Status acquired;
+  try {
+    acquired = seat->acquire();
+  } catch (const std::exception& fault) {
+    acquired = Error{"internal", fault.what()};
   }
+  if (!acquired) {
+    const std::lock_guard again(mutex_);
+    seat_ = seat_ == seat ? nullptr : seat_;
+  }
+  outcome.set_value(acquired);
   return acquired;
 }
 

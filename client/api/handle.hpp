@@ -2,6 +2,7 @@
 
 #include <sys/types.h>
 
+#include <future>
 #include <memory>
 #include <mutex>
 
@@ -33,16 +34,20 @@ class Handle {
   void renew_soon() const;
 
  private:
+  struct Calls;
+
   [[nodiscard]] std::shared_ptr<Seat> seat() const;
 
   const pid_t process_;
   const std::string product_;
   const Result<crypto::PublicKey> root_;
+  const std::shared_ptr<Calls> calls_;  // a listener may outlive this
 
   mutable std::mutex mutex_;
   cli::Arguments settings_;
   Listener listener_;
   std::shared_ptr<Seat> seat_;
+  std::shared_future<Status> acquired_;  // for threads that ask while another is asking
 };
 
 }  // namespace leasehold::client

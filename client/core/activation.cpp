@@ -128,7 +128,7 @@ Result<Activated> finish_activation(const Setup& setup, std::string_view reply_f
     Stopwatch watch = Stopwatch::start(setup.machine, setup.uptime());
     watch.started_at = std::visit([](const auto& each) { return each.signed_at; }, *answer);
     LEASEHOLD_TRY(activated, store_license(setup, *answer, key, watch));
-    LEASEHOLD_CHECK(state.remove(name));
+    LEASEHOLD_CHECK(state.remove(name, "nonce", waiting.text("nonce")));
     return activated;
   }
   return error;

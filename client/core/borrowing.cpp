@@ -23,8 +23,7 @@ Borrowing::Borrowing(const Setup& setup, SiteSession& site)
       file_(setup.file_name(borrow_file_kind, setup.want.product)) {}
 
 std::string Borrowing::session_id() const {
-  const auto file = state_.read(file_);
-  const Json contents = file ? file->value_or(Json()) : Json();
+  const Json contents = state_.peek(file_);
   return Fields(contents).text_or("session_id");
 }
 
@@ -91,7 +90,7 @@ Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_sessio
   if (!grant) {
     const Trouble trouble = trouble_of(grant.error());
     if (is_new && (trouble == Trouble::refused || trouble == Trouble::no_seat)) {
-      LEASEHOLD_CHECK(state_.remove(file_));
+      LEASEHOLD_CHECK(state_.remove(file_, "session_id", session));
     }
     return grant.error();
   }
@@ -110,6 +109,18 @@ Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_sessio
   return stored->value_or(grant->holding);
 }
 
+void Borrowing::forget_if_over(Time site_time) const {
+  const Json contents = state_.peek(file_);
+  Fields stored(contents);
+  const auto token = crypto::Jws::parse(stored.text_or("token"));
+  if (!token) {
+    return;
+  }
+  if (Fields claims(token->claims()); protocol::read_numeric_date(claims, "exp") <= site_time) {
+    static_cast<void>(state_.remove(file_, "nonce", stored.text_or("nonce")));
+  }
+}
+
 Status Borrowing::mark_returning(const std::string& session_id, bool returning) const {
   return state_.amend(file_, "session_id", session_id, Json::object({{"returning", returning}}));
 }
@@ -122,6 +133,9 @@ Result<bool> Borrowing::give_back(Line& line) {
   Fields stored(*file);
   const std::string session = stored.text("session_id");
   const auto usable = holding();
+  if (!usable && usable.error().code == "unverifiable") {
+    return usable.error();  // under another device id or root it may still work
+  }
   if (usable && *usable) {
     // A token that works is given up only before a site that proves that it holds the seat.
     // Otherwise a return that is tried on a train would cost the seat and free nothing.
@@ -141,7 +155,7 @@ Result<bool> Borrowing::give_back(Line& line) {
     }
     return released.error();
   }
-  LEASEHOLD_CHECK(state_.remove(file_));
+  LEASEHOLD_CHECK(state_.remove(file_, "session_id", session));
   return true;
 }
 

@@ -25,6 +25,9 @@ class Borrowing {
   // False if nothing was borrowed. The token stops working here before the site frees its seat.
   Result<bool> give_back(Line& line);
 
+  // Removes a borrow that has ended by the site's clock. This machine's could be wrong.
+  void forget_if_over(Time site_time) const;
+
  private:
   Status mark_returning(const std::string& session_id, bool returning) const;
 

@@ -36,11 +36,7 @@ struct Notifier::Mailbox {
       const Notice notice = std::move(notices.front());
       notices.pop_front();
       lock.unlock();
-      try {
-        listener(notice);
-      } catch (const std::exception&) {
-        // On this thread it would end the app.
-      }
+      listener(notice);
       lock.lock();
     }
   }

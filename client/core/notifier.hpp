@@ -8,6 +8,7 @@
 
 namespace leasehold::client {
 
+// It must not throw.
 using Listener = std::function<void(const Notice&)>;
 
 // Starts a thread that takes none of the app's signals.

@@ -165,6 +165,17 @@ SeatView Seat::view() const {
   return {keeper_, setup_.uptime()};
 }
 
+Status Seat::check() const {
+  const SeatView now = view();
+  if (now.mode()) {
+    return {};
+  }
+  if (line_.is_cut()) {
+    return Line::cut_error();
+  }
+  return now.keeper.problem().value_or(Error{"unreachable", "the lease is being renewed"});
+}
+
 void Seat::renew_soon() {
   const std::lock_guard lock(mutex_);
   keeper_.try_again_at(setup_.uptime());

@@ -35,6 +35,8 @@ class Seat {
   Status release(bool wait_for_listener = true);
 
   [[nodiscard]] SeatView view() const;
+  // Why a seat that was acquired is not in force now.
+  [[nodiscard]] Status check() const;
 
   // These work with or without acquire().
   Result<Holding> borrow(Seconds length);

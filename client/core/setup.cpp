@@ -21,8 +21,7 @@ std::string Setup::file_name(std::string_view kind, std::string_view subject) co
 std::vector<std::string> Setup::stored_products(std::string_view kind) const {
   std::vector<std::string> products;
   for (const std::string& name : state().names(file_prefix(kind))) {
-    const auto file = state().read(name);
-    const Json contents = file ? file->value_or(Json()) : Json();
+    const Json contents = state().peek(name);
     if (std::string product = Fields(contents).text_or("product"); !product.empty()) {
       products.push_back(std::move(product));
     }

@@ -69,6 +69,7 @@ Result<SiteGrant> SiteSession::ask_for_grant(SiteCall call, HoldingKind kind,
     grant.holding.warnings = read_warnings(answer);
     grant.asked_at = reply.asked_at;
     grant.lifetime = lease.token.lifetime;
+    grant.issued_at = lease.token.issued_at;
     return grant.holding.satisfies(setup_.want);
   };
   LEASEHOLD_CHECK(link_.ask(call, errand));

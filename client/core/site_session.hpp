@@ -13,6 +13,7 @@ struct SiteGrant {
   std::string nonce;
   Uptime asked_at{0};
   Seconds lifetime{0};
+  Time issued_at;
 };
 
 struct Usage {

@@ -30,6 +30,11 @@ Result<std::optional<Json>> StateFolder::read(const std::string& name) const {
   return std::optional<Json>(std::in_place, *contents);
 }
 
+Json StateFolder::peek(const std::string& name) const {
+  const auto file = read(name);
+  return file ? file->value_or(Json()) : Json();
+}
+
 std::vector<std::string> StateFolder::names(std::string_view prefix) const {
   std::vector<std::string> found;
   std::error_code ignored;
@@ -79,15 +84,6 @@ Status StateFolder::write(const std::string& name, Json contents) const {
   return store(name, std::move(contents));
 }
 
-Status StateFolder::remove(const std::string& name) const {
-  const auto held = lock();
-  LEASEHOLD_CHECK(held);
-  if (unlink(path_of(name).c_str()) != 0 && errno != ENOENT) {
-    return fail("file", "cannot remove {}: {}", path_of(name), system_error_text());
-  }
-  return {};
-}
-
 Result<Json> StateFolder::read_or_create(const std::string& name, Json contents) const {
   LEASEHOLD_TRY(found, read(name));
   if (found) {
@@ -103,15 +99,32 @@ Result<Json> StateFolder::read_or_create(const std::string& name, Json contents)
   return contents;
 }
 
+Result<std::optional<Json>> StateFolder::read_if(const std::string& name, std::string_view guard,
+                                                 std::string_view expected) const {
+  LEASEHOLD_TRY(found, read(name));
+  if (found && Fields(*found).text_or(guard) != expected) {
+    found.reset();
+  }
+  return found;
+}
+
 Status StateFolder::amend(const std::string& name, std::string_view guard,
                           std::string_view expected, const Json& changes) const {
   const auto held = lock();
   LEASEHOLD_CHECK(held);
-  LEASEHOLD_TRY(found, read(name));
-  if (!found || Fields(*found).text_or(guard) != expected) {
-    return {};
+  LEASEHOLD_TRY(found, read_if(name, guard, expected));
+  return found ? store(name, found->merge(changes)) : Status();
+}
+
+Status StateFolder::remove(const std::string& name, std::string_view guard,
+                           std::string_view expected) const {
+  const auto held = lock();
+  LEASEHOLD_CHECK(held);
+  LEASEHOLD_TRY(found, read_if(name, guard, expected));
+  if (found && unlink(path_of(name).c_str()) != 0) {
+    return fail("file", "cannot remove {}: {}", path_of(name), system_error_text());
   }
-  return store(name, found->merge(changes));
+  return {};
 }
 
 }  // namespace leasehold::client

@@ -23,6 +23,9 @@ class StateFolder {
   // Nothing if there is no such file. The code is "file", "damaged" or "newer_format".
   [[nodiscard]] Result<std::optional<Json>> read(const std::string& name) const;
 
+  // Null unless the file can be read.
+  [[nodiscard]] Json peek(const std::string& name) const;
+
   // The names that begin with `prefix`.
   [[nodiscard]] std::vector<std::string> names(std::string_view prefix) const;
 
@@ -30,7 +33,6 @@ class StateFolder {
 
   // Leaves a file of a newer format as it is, and fails.
   Status write(const std::string& name, Json contents) const;
-  Status remove(const std::string& name) const;
 
   // Writes `contents` unless the file exists, and gives what it then holds.
   [[nodiscard]] Result<Json> read_or_create(const std::string& name, Json contents) const;
@@ -39,8 +41,12 @@ class StateFolder {
   // member `guard` from `expected`.
   Status amend(const std::string& name, std::string_view guard, std::string_view expected,
                const Json& changes) const;
+  // Removes a file, on the same condition.
+  Status remove(const std::string& name, std::string_view guard, std::string_view expected) const;
 
  private:
+  [[nodiscard]] Result<std::optional<Json>> read_if(const std::string& name, std::string_view guard,
+                                                    std::string_view expected) const;
   [[nodiscard]] Result<FileDescriptor> lock() const;
   Status store(const std::string& name, Json contents) const;
 

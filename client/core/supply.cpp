@@ -73,6 +73,7 @@ Result<Holding> Supply::from_site(bool queue, const Errand& errand) {
     return grant.error();
   }
   if (!setup_.want.trial) {
+    borrowing_.forget_if_over(grant->issued_at);
     chain_ = grant->chain;
     site_knows_session_ = true;
   }
