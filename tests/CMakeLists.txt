@@ -26,3 +26,9 @@ leasehold_tests(common_tests common ${common_libraries})
 leasehold_tests(site_tests daemon/site site_cli)
 leasehold_tests(cloud_tests daemon/cloud cloud_cli)
 leasehold_tests(client_tests client client_core)
+
+# An app that links libleasehold as a vendor's would, for tests/e2e to drive.
+add_executable(client_app client/app.cpp)
+target_link_libraries(client_app PRIVATE leasehold::leasehold Threads::Threads)
+target_compile_options(client_app PRIVATE -O0 -U_FORTIFY_SOURCE)
+set_target_properties(client_app PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")

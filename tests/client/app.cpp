@@ -1,0 +1,158 @@
+// An app for tests to drive: client_app PRODUCT ROOT_TEXT. Each line of stdin is a command with
+// tabs between its words, and gets one such line on stdout. Events go to stderr.
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cstdio>
+#include <future>
+#include <iostream>
+#include <leasehold/leasehold.hpp>
+#include <map>
+#include <optional>
+#include <sstream>
+#include <thread>
+
+namespace {
+
+using leasehold::Event;
+using leasehold::Notice;
+using leasehold::Outcome;
+using Words = std::vector<std::string>;
+
+std::string line_of(const Outcome& outcome) {
+  return std::to_string(outcome.result) + "\t" + outcome.code + "\t" + outcome.message;
+}
+
+class App {
+ public:
+  App(const char* product, const char* root) : seat_(std::in_place, product, root) {
+    seat_->on_event([this](Event event, const Notice& notice) { react(event, notice); });
+  }
+
+  std::string obey(const Words& words) {
+    const std::string& command = words.at(0);
+    if (command == "react") {
+      reaction_ = words.at(1).front();
+      return {};
+    }
+    if (!seat_) {
+      return "freed";
+    }
+    leasehold::Seat& seat = *seat_;
+    const auto number = [&](size_t index) { return std::stoll(words.at(index)); };
+    const std::map<std::string, std::function<std::string()>> commands{
+        {"set", [&] { return line_of(seat.set(words.at(1), words.at(2))); }},
+        {"acquire", [&] { return line_of(seat.acquire()); }},
+        {"release", [&] { return line_of(seat.release()); }},
+        {"start", [&] { return start(seat); }},
+        {"finish", [&] { return line_of(acquiring_.get()); }},
+        {"status", [&] { return seat.status_json(); }},
+        {"mode", [&] { return std::to_string(static_cast<int>(seat.mode())); }},
+        {"left", [&] { return std::to_string(seat.time_left().count()); }},
+        {"feature",
+         [&] {
+           return (seat.has_feature(words.at(1)) ? "1\t" : "0\t") + seat.feature_value(words.at(1));
+         }},
+        {"warnings", [&] { return warning_codes(seat); }},
+        {"usage",
+         [&] {
+           const auto outcome = seat.report_usage(words.at(1), number(2));
+           return outcome ? std::to_string(outcome.verdict) : outcome.code;
+         }},
+        {"borrow", [&] { return line_of(seat.borrow(std::chrono::seconds(number(1)))); }},
+        {"return", [&] { return line_of(seat.return_borrowed()); }},
+        {"activate", [&] { return line_of(seat.activate(words.at(1))); }},
+        {"request", [&] { return line_of(seat.request_activation(words.at(1), words.at(2))); }},
+        {"import", [&] { return line_of(seat.import_activation(words.at(1))); }},
+        {"fork", [&] { return fork_and_exit(); }},
+        {"hammer", [&] { return hammer(seat); }},
+        {"exit", []() -> std::string { std::exit(0); }}};
+    return commands.at(command)();
+  }
+
+ private:
+  void react(Event event, const Notice& notice) {
+    static const std::map<Event, const char*> names{{Event::reconnecting, "reconnecting"},
+                                                    {Event::read_only, "read_only"},
+                                                    {Event::lost, "lost"},
+                                                    {Event::restored, "restored"},
+                                                    {Event::queued, "queued"}};
+    if (reaction_ == 'f') {
+      seat_.reset();
+    }
+    std::fprintf(stderr, "event\t%s\t%s\n", names.at(event), notice.code.c_str());
+    while (reaction_ == 'b') {
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    }
+    if (reaction_ == 't') {
+      throw std::runtime_error("the listener failed");
+    }
+  }
+
+  std::string start(leasehold::Seat& seat) {
+    acquiring_ = std::async(std::launch::async, [&] { return seat.acquire(); });
+    return {};
+  }
+
+  static std::string warning_codes(const leasehold::Seat& seat) {
+    std::string codes;
+    for (const Notice& warning : seat.warnings()) {
+      codes += (codes.empty() ? "" : "\t") + warning.code;
+    }
+    return codes;
+  }
+
+  std::string fork_and_exit() {
+    const pid_t child = fork();
+    if (child == 0) {
+      const int mode = seat_ ? static_cast<int>(seat_->mode()) : -1;
+      seat_.reset();
+      std::exit(mode);
+    }
+    int status = 0;
+    waitpid(child, &status, 0);
+    return std::to_string(status);
+  }
+
+  // Gives the number of calls that went wrong.
+  static std::string hammer(leasehold::Seat& seat) {
+    std::atomic<int> wrong = 0;
+    std::vector<std::thread> threads(6);
+    for (std::thread& thread : threads) {
+      thread = std::thread([&] {
+        for (int round = 0; round < 25; ++round) {
+          const Outcome acquired = seat.acquire();
+          wrong += acquired || acquired.result == LEASEHOLD_CANCELLED ? 0 : 1;
+          wrong += seat.status_json().back() == '}' ? 0 : 1;
+          wrong += round % 3 != 0 || seat.release() ? 0 : 1;
+        }
+      });
+    }
+    for (std::thread& thread : threads) {
+      thread.join();
+    }
+    return std::to_string(wrong);
+  }
+
+  std::atomic<char> reaction_ = 'n';  // to events: nothing, block, throw or free
+  std::optional<leasehold::Seat> seat_;
+  std::future<Outcome> acquiring_;
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  if (argc != 3) {
+    return 2;
+  }
+  App app(argv[1], argv[2]);
+  for (std::string line; std::getline(std::cin, line);) {
+    Words words;
+    std::istringstream text(line);
+    for (std::string word; std::getline(text, word, '\t');) {
+      words.push_back(word);
+    }
+    std::cout << app.obey(words) << std::endl;
+  }
+}

@@ -1,0 +1,243 @@
+"""libleasehold in an app, against a real site."""
+
+import signal
+import subprocess
+import time
+
+import pytest
+
+from client_support import OK, Laptop, StandIn, refuse, relay
+from harness import eventually
+
+
+def test_an_app_holds_a_seat_until_it_ends(world, cloud):
+    site = world.paired_site(cloud, feature=["render", "tier=gold", "cloud=false"])
+    app = Laptop(world, cloud, site).app(app_version="4.2")
+    assert (app.mode(), app.status()["state"], app.ask("left")) == ("none", "idle", "0")
+    assert app.do("acquire") == app.do("acquire") == OK
+
+    (lease,) = site.leases()
+    status = app.status()
+    assert (status["state"], status["kind"], app.mode()) == ("held", "floating", "full")
+    assert (status["lease_id"], lease["app_version"]) == (lease["lease_id"], "4.2")
+    assert 500 < int(app.ask("left")) <= 600
+    features = [app.ask("feature", name) for name in ["render", "tier", "cloud", "other"]]
+    assert features == ["1\ttrue", "1\tgold", "0\tfalse", "0\t"]
+    assert app.finish() == 0
+    assert (site.in_use(), app.events()) == (0, [])
+
+
+def test_exit_releases_but_a_forked_child_does_not(world, cloud, site):
+    app = Laptop(world, cloud, site).holder()
+    assert app.ask("fork") == "0"
+    assert (site.in_use(), app.mode()) == (1, "full")
+    app.ask("exit")
+    assert (app.wait(60), site.in_use()) == (0, 0)
+
+
+def test_of_two_apps_on_one_machine_the_second_keeps_the_seat(world, cloud, site):
+    laptop = Laptop(world, cloud, site)
+    first, second = laptop.holder(), laptop.holder()
+    assert site.in_use() == 1
+    first.finish()
+    assert [lease["lease_id"] for lease in site.leases()] == [second.status()["lease_id"]]
+
+
+def test_count_and_feature_are_asked_of_the_site(world, cloud):
+    site = world.paired_site(cloud, feature="render")
+    Laptop(world, cloud, site).holder(count=2, feature="render")
+    assert site.in_use() == 2
+    app = Laptop(world, cloud, site).app(count=2)
+    assert app.do("acquire")[:2] == ("no_seat", "no_seats")
+    app.do("set", "count", 1)
+    app.do("set", "feature", "mesh")
+    assert app.do("acquire")[:2] == ("refused", "feature_not_licensed")
+
+
+def test_the_user_cannot_change_what_the_app_asks_for(world, cloud, site):
+    Laptop(world, cloud, site, count=3, trial="true", product="other").holder()
+    assert site.in_use() == 1
+
+
+def test_mistakes_are_named(world, cloud, site):
+    laptop = Laptop(world, cloud, site)
+    assert "no setting 'sever'" in laptop.app().do("set", "sever", "x").message
+    for name, value in [("count", "0"), ("wait", "soon"), ("server", "ftp://x"), ("trial", "1x")]:
+        outcome = laptop.app(**{name: value}).do("acquire")
+        assert outcome.result == "invalid" and name in outcome.message
+    assert "LEASEHOLD_SERVER" in Laptop(world, cloud).app().do("acquire").message
+    laptop.root = world.new_path("root")
+    laptop.root.write_text("not a key")
+    assert "vendor root cannot be read" in laptop.app().do("acquire").message
+
+
+def test_a_key_from_a_newer_release_in_the_shared_file_stops_no_app(world, cloud, site):
+    config = world.new_path("config")
+    config.write_text(f'server = ["{site.url}"]\nproduct = "cam"\nfuture = true\n')
+    assert Laptop(world, cloud, config=config).holder().mode() == "full"
+
+
+def test_waiters_are_served_in_turn_and_one_can_give_up(world, cloud):
+    site = world.paired_site(cloud, seats=1)
+    holder = Laptop(world, cloud, site).holder()
+    quitter, first, second = [Laptop(world, cloud, site).app(wait="5m") for _ in range(3)]
+    for app in quitter, first, second:
+        app.ask("start")
+        app.wait_for("queued")
+    assert quitter.do("release") == OK
+    assert quitter.do("finish").result == "cancelled"
+    holder.finish()
+    assert first.do("finish") == OK
+    assert second.mode() == "none"
+    first.finish()
+    assert second.do("finish") == OK
+    assert Laptop(world, cloud, site).app(wait="1s").do("acquire")[:2] == ("no_seat", "no_seats")
+
+
+def test_it_rides_out_a_restart_of_the_site(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "15s")
+    app = Laptop(world, cloud, site).holder()
+    lease_id = app.status()["lease_id"]
+    site.kill()
+    assert app.wait_for("reconnecting") == "unreachable"
+    assert (app.mode(), app.status()["state"]) == ("full", "reconnecting")
+    site.start()
+    app.wait_for("restored")
+    assert (app.event_names(), app.status()["lease_id"]) == (["reconnecting", "restored"], lease_id)
+
+
+def test_refused_renewals_end_the_seat_only_with_its_lease_and_it_comes_back(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "6s")
+    front = StandIn(world, relay(site))
+    app = Laptop(world, cloud, front).app()
+    app.ask("react", "throw")
+    asked_at = time.monotonic()
+    assert app.do("acquire") == OK
+    front.answer = refuse(403, "revoked")
+    assert app.wait_for("lost") == "revoked"
+    assert time.monotonic() - asked_at > 5.9
+    assert (app.mode(), app.status()["problem"]["code"]) == ("none", "revoked")
+    assert app.do("acquire").code == "revoked"
+    front.answer = relay(site)
+    app.wait_for("restored")
+    assert app.event_names()[:3] == ["reconnecting", "lost", "restored"]
+
+
+def test_a_laptop_that_wakes_after_ten_lifetimes_takes_a_seat_or_reports_a_full_pool(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "2s", seats=2)
+    lucky, late = [Laptop(world, cloud, site).holder() for _ in range(2)]
+    before = lucky.status()["lease_id"]
+    for app in lucky, late:
+        app.send_signal(signal.SIGSTOP)
+    time.sleep(20)
+    assert site.in_use() == 0
+    site.restart("--lease-ttl", "10m")
+    assert site.validate("newcomer").status == 200
+
+    lucky.send_signal(signal.SIGCONT)
+    eventually(lambda: lucky.mode() == "full")
+    lucky.wait_for("restored")
+    assert lucky.status()["lease_id"] != before
+    late.send_signal(signal.SIGCONT)
+    late.wait_for("lost")
+    eventually(lambda: late.status()["problem"]["code"] == "no_seats")
+    site.release("newcomer")
+    late.wait_for("restored")
+
+
+@pytest.mark.parametrize("hours", [-13, 13])
+def test_a_client_clock_that_is_hours_off_makes_no_difference(world, cloud, hours):
+    site = world.paired_site(cloud, "--lease-ttl", "6s")
+    front = StandIn(world, relay(site))
+    clock = world.clock()
+    clock.set(hours=hours)
+    app = Laptop(world, cloud, front, clock=clock).holder()
+    clock.set(hours=-hours)
+    eventually(lambda: front.count("/heartbeat") >= 2)
+    assert app.mode() == "full" and int(app.ask("left")) <= 6
+    assert "lost" not in app.event_names()
+
+
+def test_read_only_and_its_end_are_reported(world, cloud):
+    clock = world.clock()
+    site = world.paired_site(cloud, "--lease-ttl", "4s", clock=clock)
+    cloud.stop()
+    app = Laptop(world, cloud, site).holder()
+    clock.set(days=31)
+    app.wait_for("read_only")
+    assert app.mode() == "read_only" and app.ask("warnings") != ""
+    clock.set()
+    eventually(lambda: app.mode() == "full")
+    app.wait_for("restored")
+
+
+def test_renewals_follow_a_changed_license(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "4s")
+    app = Laptop(world, cloud, site).holder()
+    cloud.run("rotate-key")
+    cloud.change(site.license, feature="render")
+    site.run("sync")
+    eventually(lambda: app.ask("feature", "render") == "1\ttrue")
+
+
+def test_a_listener_may_block_or_free_the_seat(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "4s")
+    front = StandIn(world, relay(site))
+    blocker, freer = [Laptop(world, cloud, front).holder() for _ in range(2)]
+    blocker.ask("react", "block")
+    freer.ask("react", "free")
+    front.answer = refuse(503, "storage_failed")
+    for app in blocker, freer:
+        app.wait_for("reconnecting")
+    front.answer = relay(site)
+    eventually(lambda: blocker.status()["state"] == "held")
+    assert blocker.event_names() == ["reconnecting"]
+    assert (freer.ask("mode"), freer.finish()) == ("freed", 0)
+    blocker.ask("exit")
+    assert blocker.wait(60) == 0
+
+
+def test_many_threads_may_share_a_seat(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "2s")
+    app = Laptop(world, cloud, site).app()
+    assert app.ask("hammer") == "0"
+    assert app.finish() == 0
+    eventually(lambda: site.in_use() == 0)
+
+
+def test_a_trial_takes_no_seat_and_a_variable_does_not_restart_it(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "2s", trial_uses=2)
+    front = StandIn(world, relay(site))
+    laptop = Laptop(world, cloud, front)
+    app = laptop.holder(trial="true")
+    eventually(lambda: front.count("/trial/validate") >= 3)
+    status = eventually(lambda: [s for s in [app.status()] if s["mode"] == "full"])[0]
+    assert (status["kind"], status["trial"]["uses_left"], site.in_use()) == ("trial", 1, 0)
+    laptop.seat("run", "--trial", "--", "true")
+    assert laptop.app(trial="true").do("acquire")[:2] == ("refused", "trial_ended")
+    if subprocess.run(["grep", "-qs", "[1-9]", "/etc/machine-id"]).returncode == 0:
+        assert "trial" in laptop.set(device_id="another").refusal(77, "--trial")
+
+
+def test_quota_reports_give_the_sites_verdict(world, cloud):
+    site = world.paired_site(cloud, quota="pages=500", overage_percent=20)
+    app, other = Laptop(world, cloud, site).holder(), Laptop(world, cloud, site).app()
+    assert other.ask("usage", "pages", 100) == "0"
+    assert [app.ask("usage", "pages", n) for n in (400, 401, 451, 501)] == ["0", "1", "2", "3"]
+    assert app.ask("usage", "words", 1) == "feature_not_licensed"
+    assert app.ask("usage", "pages", -1) == "usage"
+
+
+def test_a_container_without_a_machine_id_keeps_an_id_of_its_own(world, cloud, site):
+    hide = 'for f in /etc/machine-id /var/lib/dbus/machine-id; do mount -B /dev/null $f; done; "$@"'
+    prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", hide, "sh"]
+    if subprocess.run([*prefix, "test", "!", "-s", "/etc/machine-id"]).returncode != 0:
+        pytest.skip("mount namespaces are not allowed here")
+    first, second, homeless = [Laptop(world, cloud, site, device_id="") for _ in range(3)]
+    homeless.env["HOME"] = ""
+    for container in first, first, second, homeless:
+        container.prefix = prefix
+        app = container.holder()
+    assert (len(site.leases()), site.in_use()) == (4, 3)
+    assert app.ask("warnings") == "temporary_device_id"
+    assert (first.state / "device.json").exists()
