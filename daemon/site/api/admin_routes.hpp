@@ -8,6 +8,9 @@
 // behind one guard, so that none can be left open.
 namespace leasehold::site {
 
+inline constexpr int64_t default_page_size = 100;
+inline constexpr int64_t largest_page_size = 5000;
+
 struct AdminRoute {
   using Handler =
       std::function<Result<http::Response>(Site&, const http::Request&, const std::string& actor)>;
@@ -21,7 +24,16 @@ struct AdminRoute {
 // pair, sync, migrate, unpair, import
 std::vector<AdminRoute> exchange_routes(Appliance& appliance);
 
-// status, leases, release, queue, audit, rules, reload
+// status, leases, release, queue, rules, reload
 std::vector<AdminRoute> seat_admin_routes(Appliance& appliance);
+
+// audit, report
+std::vector<AdminRoute> history_routes(Appliance& appliance);
+
+// The members of an audit entry, in the order of an export.
+const std::vector<std::string>& audit_columns();
+
+// GET /api/history, for the charts. It names no person, and is not an admin route.
+SiteHandler usage_history(Appliance& appliance);
 
 }  // namespace leasehold::site

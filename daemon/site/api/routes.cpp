@@ -1,8 +1,10 @@
 #include "daemon/site/api/routes.hpp"
 
-#include "common/base/text.hpp"
+#include "common/admin/gate.hpp"
+#include "common/base/build_info.hpp"
 #include "common/http/server/assets.hpp"
 #include "daemon/site/api/admin_routes.hpp"
+#include "daemon/site/api/metrics_view.hpp"
 #include "daemon/site/api/seat_routes.hpp"
 #include "daemon/site/api/status_view.hpp"
 
@@ -16,54 +18,141 @@ namespace {
 using http::Request;
 using http::Response;
 
-std::optional<Response> admin_guard(const Request& request) {
-  if (request.peer.is_local) {
-    return std::nullopt;
-  }
-  return refuse({"unauthorized", "this needs an admin"});
+// Times a request up to the moment that its answer may leave.
+http::Handler timed(http::Handler handler, output::LatencyHistogram& latency) {
+  using std::chrono::steady_clock;
+  return [handler = std::move(handler), &latency](const Request& request) {
+    const auto start = steady_clock::now();
+    Response response = handler(request);
+    if (!response.hold) {
+      latency.observe(steady_clock::now() - start);
+      return response;
+    }
+    response.hold = [hold = std::move(response.hold), &latency, start](Response::Release release) {
+      hold([release = std::move(release), &latency, start](std::optional<Response> replacement) {
+        latency.observe(steady_clock::now() - start);
+        release(std::move(replacement));
+      });
+    };
+    return response;
+  };
 }
 
-void add_admin_routes(http::Router& router, Appliance& appliance) {
-  for (const auto& group : {exchange_routes(appliance), seat_admin_routes(appliance)}) {
+void add_timed_seat_routes(http::Router& router, Appliance& appliance, RouteLatencies& latencies) {
+  http::Router seats;
+  add_seat_routes(seats, appliance);
+  for (http::Route route : seats.routes()) {
+    route.handler = timed(std::move(route.handler), latencies[route.path]);
+    router.add(std::move(route));
+  }
+}
+
+std::shared_ptr<admin::Gate> make_gate(Appliance& appliance) {
+  const auto about = [&appliance] {
+    return Json::object({{"public_status", appliance.config()->public_status}});
+  };
+  const auto audit = [&appliance](const std::string& name, const http::Peer& peer) {
+    if (const auto site = appliance.site()) {
+      (*site)->journal().append({AuditEntry{.at = (*site)->licensing().overview()->now,
+                                            .event = "signed_in",
+                                            .actor = name,
+                                            .client = {.address = peer.client}}});
+    }
+  };
+  return std::make_shared<admin::Gate>(
+      admin::GateOptions{appliance.config()->state,
+                         fmt::format("leasehold_session_{}", appliance.server().address().port),
+                         about, audit},
+      appliance.clock());
+}
+
+void add_admin_routes(http::Router& router, Appliance& appliance,
+                      const std::shared_ptr<admin::Gate>& gate) {
+  const auto add = [&](const std::string& method, const std::string& name, http::Handler handler,
+                       size_t body_limit) {
+    const auto unstored = [handler = std::move(handler)](const Request& request) -> Response {
+      return handler(request)
+          .with_header("Cache-Control", "no-store")
+          .with_header("X-Content-Type-Options", "nosniff");
+    };
+    router.add({method, "/api/admin/" + name, unstored, gate->guard(), body_limit});
+  };
+  std::vector<std::string> names{"GET /api/admin/server"};
+  for (const auto& group :
+       {exchange_routes(appliance), seat_admin_routes(appliance), history_routes(appliance)}) {
     for (const AdminRoute& route : group) {
-      const auto handler = [handle = route.handler](const std::shared_ptr<Site>& site,
-                                                    const Request& request) {
-        return handle(*site, request,
-                      printable(request.header("X-Leasehold-User").substr(0, max_name_bytes)));
+      const auto handler = [handle = route.handler, gate](const std::shared_ptr<Site>& site,
+                                                          const Request& request) {
+        return handle(*site, request, gate->actor(request));
       };
-      router.add({route.method, "/api/admin/" + route.name, with_site(appliance, handler),
-                  admin_guard, route.body_limit});
+      add(route.method, route.name, with_site(appliance, handler), route.body_limit);
+      names.push_back(fmt::format("{} /api/admin/{}", route.method, route.name));
     }
   }
+  // About this daemon and not the site, so a node that stands by answers too.
+  const auto describe = [&appliance, names](const Request&) {
+    return Response::json(200, Json::object({{"version", build_info::version()},
+                                             {"listen", appliance.server().address().to_string()},
+                                             {"page_url", appliance.config()->page_url},
+                                             {"admin_routes", names}}));
+  };
+  add("GET", "server", describe, http::default_body_limit);
 }
 
 Response public_status(const std::shared_ptr<Site>& site, const Request& /*request*/) {
-  return Response::json(200, status_to_json(*site, false));
+  return Response::json(200, status_to_json(*site, site->lending().use(), false));
 }
 
 // Standing is not health: restarting a locked site would mend nothing.
-Response health(const std::shared_ptr<Site>& site, const Request& /*request*/) {
-  const bool failing = site->journal().is_failing();
-  return Response::json(failing ? 503 : 200,
-                        Json::object({{"healthy", !failing},
-                                      {"storage", failing ? "storage_failed" : "ok"},
-                                      {"state", site->licensing().overview()->state_text()}}));
+SiteHandler health(Appliance& appliance) {
+  return [&appliance](const std::shared_ptr<Site>& site, const Request&) {
+    const bool failing = site->journal().is_failing();
+    Json body =
+        Json::object({{"healthy", !failing}, {"storage", failing ? "storage_failed" : "ok"}});
+    if (appliance.config()->public_status) {
+      body.set("state", site->licensing().overview()->state_text());
+    }
+    return Response::json(failing ? 503 : 200, body);
+  };
+}
+
+// Counts and standing, which are open to all unless the config closes them.
+void add_status_routes(http::Router& router, Appliance& appliance, const http::Guard& admins_only,
+                       const RouteLatencies& latencies) {
+  const auto guard = [&appliance, admins_only](const Request& request) {
+    return appliance.config()->public_status ? std::nullopt : admins_only(request);
+  };
+  router.add({.method = "GET",
+              .path = "/api/status",
+              .handler = with_site(appliance, public_status),
+              .guard = guard,
+              .is_quick = true});
+  router.add({"GET", "/api/history", with_site(appliance, usage_history(appliance)), guard});
+  router.add({.method = "GET",
+              .path = "/metrics",
+              .handler =
+                  [&appliance, &latencies](const Request&) {
+                    return Response{.content_type = output::metrics_content_type,
+                                    .body = metrics_text(appliance, latencies)};
+                  },
+              .guard = guard});
 }
 
 }  // namespace
 
 http::Router make_router(Appliance& appliance) {
+  // Of the process, as metrics are: an answer may still be waiting for the disk as the server ends.
+  static RouteLatencies latencies;
+  const auto gate = make_gate(appliance);
   http::Router router;
-  add_seat_routes(router, appliance);
-  router.add({.method = "GET",
-              .path = "/api/status",
-              .handler = with_site(appliance, public_status),
-              .is_quick = true});
+  add_timed_seat_routes(router, appliance, latencies);
+  add_status_routes(router, appliance, gate->guard(), latencies);
   router.add({.method = "GET",
               .path = "/healthz",
-              .handler = with_site(appliance, health),
+              .handler = with_site(appliance, health(appliance)),
               .is_quick = true});
-  add_admin_routes(router, appliance);
+  gate->add_routes(router);
+  add_admin_routes(router, appliance, gate);
   http::add_asset_routes(router, web::site_assets(), "site/index.html");
   return router;
 }

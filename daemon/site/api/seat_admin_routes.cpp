@@ -1,17 +1,12 @@
-#include "common/base/time_text.hpp"
+#include "common/base/text.hpp"
 #include "daemon/site/api/admin_routes.hpp"
 #include "daemon/site/api/status_view.hpp"
-#include "daemon/site/store/audit_log.hpp"
-#include "daemon/site/store/sqlite_store.hpp"
 
 namespace leasehold::site {
 namespace {
 
 using http::Request;
 using http::Response;
-
-constexpr int64_t default_page_size = 100;
-constexpr int64_t largest_page_size = 5000;
 
 Json client_to_json(const Client& client) {
   return Json::object({{"device_id", client.device_id},
@@ -76,46 +71,38 @@ Result<Response> release_lease(Site& site, const Request& request, const std::st
   return Response::json(200, Json::object({{"released", true}, {"lease_id", text}}));
 }
 
+bool is_sought(const QueuedRequest& queued, const std::string& product, const std::string& search) {
+  const Client& client = queued.waiter.client;
+  const std::string names =
+      join({client.user, client.hostname, client.device_id, client.address}, "\n");
+  return (product.empty() || product == queued.product) &&
+         to_lower(names).find(search) != std::string::npos;
+}
+
 Result<Response> list_queue(Site& site, const Request& request, const std::string& /*actor*/) {
   LEASEHOLD_TRY(limit, number_parameter(request, "limit", default_page_size, largest_page_size));
-  const auto to_json = [](const QueuedRequest& queued) {
-    return client_to_json(queued.waiter.client)
-        .set("product", queued.product)
-        .set("position", queued.position)
-        .set("count", queued.waiter.count)
-        .set("since", queued.waiter.since);
-  };
-  return Response::json(
-      200, Json::object({{"queue", Json::array_of(site.lending().queue(static_cast<size_t>(limit)),
-                                                  to_json)}}));
-}
-
-Result<std::optional<Time>> time_parameter(const Request& request, const std::string& name,
-                                           DayEdge edge) {
-  if (request.parameter(name).empty()) {
-    return std::optional<Time>();
+  LEASEHOLD_TRY(from, number_parameter(request, "from", 1, INT32_MAX));
+  const std::string product = request.parameter("product");
+  const std::string search = to_lower(request.parameter("search"));
+  Json rows = Json::array();
+  int64_t total = 0;
+  for (const QueuedRequest& queued : site.lending().queue(SIZE_MAX)) {
+    if (!is_sought(queued, product, search)) {
+      continue;
+    }
+    ++total;
+    if (total >= from && total < from + limit) {
+      rows.push(client_to_json(queued.waiter.client)
+                    .set("product", queued.product)
+                    .set("position", queued.position)
+                    .set("count", queued.waiter.count)
+                    .set("since", queued.waiter.since));
+    }
   }
-  const auto time = parse_date_or_time(request.parameter(name), edge);
-  return time ? Result<std::optional<Time>>(*time) : time.error().within(name);
-}
-
-Result<Response> list_audit(Appliance& appliance, Site& site, const Request& request) {
-  LEASEHOLD_TRY(limit, number_parameter(request, "limit", default_page_size, largest_page_size));
-  LEASEHOLD_TRY(before, number_parameter(request, "before", INT64_MAX, INT64_MAX));
-  LEASEHOLD_TRY(since, time_parameter(request, "since", DayEdge::start));
-  LEASEHOLD_TRY(until, time_parameter(request, "until", DayEdge::end));
-  // Shows all that has happened so far. If the disk is failing, it shows what there is.
-  static_cast<void>(site.journal().wait(site.journal().append({})));
-  auto reader = store::Database::open_reader(database_file(appliance.config()->state));
-  auto entries = read_audit(reader, {request.parameter("event"), request.parameter("product"),
-                                     request.parameter("search"), since, until, before, limit + 1});
-  const bool has_more = std::ssize(entries) > limit;
-  entries.resize(entries.size() - (has_more ? 1 : 0));
   return Response::json(
-      200, Json::object(
-               {{"entries",
-                 Json::array_of(entries, [](const AuditEntry& entry) { return entry.to_json(); })},
-                {"next", has_more ? Json(entries.back().id) : Json()}}));
+      200, Json::object({{"queue", std::move(rows)},
+                         {"total", total},
+                         {"next", total >= from + limit ? Json(from + limit) : Json()}}));
 }
 
 Response list_rules(const Config& config) {
@@ -134,15 +121,11 @@ std::vector<AdminRoute> seat_admin_routes(Appliance& appliance) {
   return {
       {"GET", "status",
        [](Site& site, const Request&, const std::string&) {
-         return Response::json(200, status_to_json(site, true));
+         return Response::json(200, status_to_json(site, site.lending().use(), true));
        }},
       {"GET", "leases", list_leases},
       {"POST", "release", release_lease},
       {"GET", "queue", list_queue},
-      {"GET", "audit",
-       [&](Site& site, const Request& request, const std::string&) {
-         return list_audit(appliance, site, request);
-       }},
       {"GET", "rules",
        [&](Site&, const Request&, const std::string&) { return list_rules(*appliance.config()); }},
       {"POST", "reload", [&](Site&, const Request&, const std::string& actor) -> Result<Response> {

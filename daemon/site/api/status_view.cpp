@@ -121,8 +121,7 @@ Json sync_to_json(const SyncStatus& sync, const Use& use, bool for_admin) {
 
 }  // namespace
 
-Json status_to_json(Site& site, bool for_admin) {
-  const Use use = site.lending().use();
+Json status_to_json(Site& site, const Use& use, bool for_admin) {
   const Overview& overview = *use.overview;
   const Holdings& holdings = overview.facts.holdings;
   const auto next_step = overview.next_step();

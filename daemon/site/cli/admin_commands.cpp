@@ -1,8 +1,11 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "common/admin/commands.hpp"
 #include "common/base/text.hpp"
 #include "common/cli/table.hpp"
+#include "common/output/csv.hpp"
+#include "daemon/site/api/admin_routes.hpp"
 #include "daemon/site/cli/commands.hpp"
 #include "daemon/site/cli/control.hpp"
 
@@ -56,35 +59,51 @@ Status status(const cli::Arguments& arguments) {
   return {};
 }
 
-// Fetches page after page of a list, up to `most` rows.
-Result<Json> fetch_rows(const cli::Arguments& arguments, const std::string& route, const char* list,
-                        const char* cursor_name, int64_t most) {
+struct Listing {
+  std::string route;  // with the start of its query
+  const char* member;
+  const char* cursor_name;
+  int64_t most = INT64_MAX;  // rows, unless --limit is given
+};
+
+// Fetches page after page of a list.
+Status for_each_row(const cli::Arguments& arguments, const Listing& listing,
+                    const std::function<Status(const Fields&)>& visit) {
+  int64_t most = listing.most;
   if (arguments.has("limit")) {
     most = parse_integer(arguments.text("limit")).value_or(0);
     if (most < 1) {
       return fail("usage", "--limit must be a whole number of at least 1");
     }
   }
-  Json rows = Json::array();
   for (std::string cursor; most > 0;) {
     const int64_t limit = std::min<int64_t>(most, 2000);
-    LEASEHOLD_TRY(page,
-                  ask_daemon(arguments, "GET",
-                             fmt::format("{}limit={}&{}={}", route, limit, cursor_name, cursor)));
+    LEASEHOLD_TRY(page, ask_daemon(arguments, "GET",
+                                   fmt::format("{}limit={}&{}={}", listing.route, limit,
+                                               listing.cursor_name, cursor)));
     Fields fields(page);
-    for (const Fields& row : fields.objects(list)) {
-      rows.push(row.whole());
+    for (const Fields& row : fields.objects(listing.member)) {
+      LEASEHOLD_CHECK(visit(row));
     }
     most = fields.has("next") ? most - limit : 0;
     cursor = cli::cell_of(fields, "next");
   }
-  return Json::object({{list, std::move(rows)}});
+  return {};
+}
+
+Result<Json> fetch_rows(const cli::Arguments& arguments, const Listing& listing) {
+  Json rows = Json::array();
+  LEASEHOLD_CHECK(for_each_row(arguments, listing, [&](const Fields& row) {
+    rows.push(row.whole());
+    return Status();
+  }));
+  return Json::object({{listing.member, std::move(rows)}});
 }
 
 Status leases(const cli::Arguments& arguments) {
-  LEASEHOLD_TRY(result, fetch_rows(arguments, "leases" + query_of(arguments, {"product", "search"}),
-                                   "leases", "after", INT64_MAX));
-  LEASEHOLD_TRY(queue, ask_daemon(arguments, "GET", "queue?limit=5000"));
+  const std::string query = query_of(arguments, {"product", "search"});
+  LEASEHOLD_TRY(result, fetch_rows(arguments, {"leases" + query, "leases", "after"}));
+  LEASEHOLD_TRY(queue, fetch_rows(arguments, {"queue" + query, "queue", "from"}));
   result.merge(queue);
   const auto held = Fields(result).objects("leases");
   const auto waiting = Fields(result).objects("queue");
@@ -109,12 +128,22 @@ Status release(const cli::Arguments& arguments) {
   return {};
 }
 
+Status export_audit_trail(const cli::Arguments& arguments, const std::string& route) {
+  std::string header = output::csv_row(audit_columns());  // held back until the daemon answers
+  LEASEHOLD_CHECK(for_each_row(arguments, {route, "entries", "before"}, [&](const Fields& row) {
+    return print_raw(std::exchange(header, "") + output::csv_row(row, audit_columns()));
+  }));
+  return print_raw(header);
+}
+
 Status audit(const cli::Arguments& arguments) {
-  LEASEHOLD_TRY(
-      result,
-      fetch_rows(arguments,
-                 "audit" + query_of(arguments, {"event", "product", "search", "since", "until"}),
-                 "entries", "before", 1000));
+  const std::string route =
+      "audit" + query_of(arguments, {"event", "product", "search", "since", "until"});
+  LEASEHOLD_TRY(as_csv, wants_csv(arguments));
+  if (as_csv) {
+    return export_audit_trail(arguments, route);
+  }
+  LEASEHOLD_TRY(result, fetch_rows(arguments, {route, "entries", "before", 1000}));
   auto entries = Fields(result).objects("entries");
   std::ranges::reverse(entries);
   arguments.print(result, cli::table_of(entries, {"at", "event", "product", "lease_id", "user",
@@ -133,7 +162,18 @@ Status reload(const cli::Arguments& arguments) {
   return {};
 }
 
+Result<std::string> page_of_daemon(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(server, ask_daemon(arguments, "GET", "server"));
+  Fields fields(server);
+  const std::string configured = fields.text_or("page_url");
+  return configured.empty() ? admin::page_url(fields.text("listen")) : configured;
+}
+
 }  // namespace
+
+std::vector<cli::Command> access_commands() {
+  return admin::access_commands(Config::state_folder, page_of_daemon);
+}
 
 std::vector<cli::Command> admin_commands() {
   const cli::Option product{"product", "NAME", "Only this product"};
@@ -158,9 +198,10 @@ std::vector<cli::Command> admin_commands() {
            .options = {product,
                        search,
                        {"event", "NAME", "Only this kind, such as granted, denied or standing"},
-                       {"since", "DATE", "From this date or time"},
+                       {"since", "DATE", "From this date or time, or so long ago, as 7d"},
                        {"until", "DATE", "Up to this date or time"},
-                       {"limit", "N", "The newest N entries (1000)"}},
+                       {"limit", "N", "The newest N entries (1000; with --csv, all)"},
+                       {"csv", "", "Print comma-separated values"}},
            .examples = {"audit --event denied --since 2030-01-01"},
            .run = audit},
           {.name = "reload",

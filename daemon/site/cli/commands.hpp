@@ -12,4 +12,14 @@ std::vector<cli::Command> exchange_commands();
 // status, leases, release, audit, reload
 std::vector<cli::Command> admin_commands();
 
+cli::Command report_command();
+
+cli::Command doctor_command();
+
+// backup, restore
+std::vector<cli::Command> backup_commands();
+
+// admin-url, create-token, tokens, revoke-token
+std::vector<cli::Command> access_commands();
+
 }  // namespace leasehold::site

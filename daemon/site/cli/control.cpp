@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include <cstdio>
+
 #include "common/base/encoding.hpp"
 #include "common/base/text.hpp"
 #include "common/cli/user.hpp"
@@ -57,6 +59,20 @@ std::string query_of(const cli::Arguments& arguments, const std::vector<std::str
     }
   }
   return query;
+}
+
+Result<bool> wants_csv(const cli::Arguments& arguments) {
+  if (arguments.has("csv") && arguments.has("json")) {
+    return fail("usage", "use either --csv or --json");
+  }
+  return arguments.has("csv");
+}
+
+Status print_raw(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    return fail("file", "cannot write the result: {}", system_error_text());
+  }
+  return {};
 }
 
 }  // namespace leasehold::site

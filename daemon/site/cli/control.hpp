@@ -22,4 +22,10 @@ Result<Json> ask_daemon(const cli::Arguments& arguments, const std::string& meth
 // "?name=value&..." for those of the named options that were given.
 std::string query_of(const cli::Arguments& arguments, const std::vector<std::string>& names);
 
+// Whether --csv was given, which does not go with --json.
+Result<bool> wants_csv(const cli::Arguments& arguments);
+
+// Writes to stdout as it is.
+Status print_raw(std::string_view text);
+
 }  // namespace leasehold::site

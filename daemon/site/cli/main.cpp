@@ -11,7 +11,12 @@ int main(int argc, char** argv) {
       .examples = {"serve --vendor-key vendor-root.pem",
                    "pair LH-XXXXX-XXXXX-XXXXX-XXXXX --cloud https://licenses.example.com",
                    "status"}};
-  for (const auto& group : {{serve_command()}, exchange_commands(), admin_commands()}) {
+  for (const auto& group : {{serve_command()},
+                            exchange_commands(),
+                            admin_commands(),
+                            {report_command(), doctor_command()},
+                            access_commands(),
+                            backup_commands()}) {
     program.commands.insert(program.commands.end(), group.begin(), group.end());
   }
   return leasehold::cli::run(program, argc, argv);

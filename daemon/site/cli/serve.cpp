@@ -3,6 +3,8 @@
 #include "common/service/log.hpp"
 #include "daemon/site/api/routes.hpp"
 #include "daemon/site/cli/commands.hpp"
+#include "daemon/site/upkeep/alert_mailer.hpp"
+#include "daemon/site/upkeep/retention.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -30,9 +32,13 @@ Status serve(const cli::Arguments& arguments) {
             appliance->config()->state, status_line(*appliance));
   const service::Periodic status(Seconds(2),
                                  [&] { service::report_status(status_line(*appliance)); });
-  service::run_until_stopped({.url = appliance->server().url(),
-                              .is_healthy = [&] { return appliance->is_responsive(); },
-                              .reload = [&] { static_cast<void>(appliance->reload("SIGHUP")); }});
+  {
+    const AlertMailer alerts(*appliance);
+    const Retention retention(*appliance);
+    service::run_until_stopped({.url = appliance->server().url(),
+                                .is_healthy = [&] { return appliance->is_responsive(); },
+                                .reload = [&] { static_cast<void>(appliance->reload("SIGHUP")); }});
+  }
   appliance->stop();
   return {};
 }

@@ -1,5 +1,6 @@
 #include "daemon/site/core/config.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 
 #include "common/base/build_info.hpp"
@@ -103,6 +104,35 @@ ClientAccess read_client_access(cli::Settings& settings, const http::TlsFiles& t
   return access;
 }
 
+std::string read_page_url(cli::Settings& settings) {
+  std::string text = settings.text("admin.url");
+  if (const auto url = http::Url::parse_web(text); !text.empty() && !(url && url->is_private())) {
+    settings.reject("admin.url", "must be a URL such as https://licenses.example.com");
+  }
+  return text;
+}
+
+std::vector<std::string> read_recipients(cli::Settings& settings, const mail::Options& mail) {
+  std::vector<std::string> recipients = settings.list("mail.to");
+  if (!std::ranges::all_of(recipients, mail::is_address)) {
+    settings.reject("mail.to", "must be bare addresses, such as ops@example.com");
+  } else if (mail.is_configured() && recipients.empty()) {
+    settings.reject("mail.server", "needs mail.to, the addresses that get alerts");
+  } else if (!mail.is_configured() && !recipients.empty()) {
+    settings.reject("mail.to", "needs mail.server, such as smtp://mail.example.com:587");
+  }
+  return recipients;
+}
+
+RetentionLimits read_retention(cli::Settings& settings) {
+  const auto size = [&](const std::string& key, int64_t fallback) {
+    return settings.integer(key, fallback / bytes_in_megabyte, 1, 1'000'000) * bytes_in_megabyte;
+  };
+  const RetentionLimits defaults;
+  return {size("retention.audit_mb", defaults.audit_bytes),
+          size("retention.history_mb", defaults.history_bytes)};
+}
+
 }  // namespace
 
 Status check_against_built_in_root(const crypto::PublicKey& root) {
@@ -125,6 +155,11 @@ Result<Config> Config::load(const cli::Arguments& arguments) {
   config.lease_lifetime =
       settings.duration("lease_ttl", config.lease_lifetime, protocol::min_lease_ttl, Days(30));
   config.clients = read_client_access(settings, config.server.tls);
+  config.public_status = settings.flag("admin.public_status", true);
+  config.page_url = read_page_url(settings);
+  config.mail = mail::Options::read(settings);
+  config.mail_to = read_recipients(settings, config.mail);
+  config.retention = read_retention(settings);
   const std::string rules_text = read_named_file(settings, "rules");
   LEASEHOLD_CHECK(settings.finish());
   auto rules = Rules::parse(rules_text);

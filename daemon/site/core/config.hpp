@@ -8,6 +8,7 @@
 #include "common/cli/command.hpp"
 #include "common/crypto/keys.hpp"
 #include "common/http/server/server.hpp"
+#include "common/mail/mail.hpp"
 #include "daemon/site/rules/rules.hpp"
 #include "daemon/site/sync/sync_options.hpp"
 
@@ -19,6 +20,15 @@ inline constexpr const char* default_config_file = "/etc/leasehold/leasehold.tom
 struct ClientAccess {
   std::vector<std::string> api_key_hashes;
   bool by_certificate = false;
+};
+
+inline constexpr int64_t bytes_in_megabyte = 1'000'000;
+
+struct RetentionLimits {
+  int64_t audit_bytes = 500 * bytes_in_megabyte;
+  int64_t history_bytes = 100 * bytes_in_megabyte;
+
+  bool operator==(const RetentionLimits&) const = default;
 };
 
 // Everything in the flags, the environment, leasehold.toml and the files that they name, checked.
@@ -33,6 +43,11 @@ struct Config {
   std::shared_ptr<const Rules> rules = std::make_shared<const Rules>();
   SyncOptions sync;
   ClientAccess clients;
+  bool public_status = true;  // counts and standing need no sign-in
+  std::string page_url;       // as browsers reach the page; empty to derive it from `listen`
+  mail::Options mail;
+  std::vector<std::string> mail_to;  // empty if alerts are not mailed
+  RetentionLimits retention;
 
   static Result<Config> load(const cli::Arguments& arguments);
 

@@ -1,0 +1,197 @@
+#include <algorithm>
+#include <mutex>
+
+#include "common/base/time_text.hpp"
+#include "common/output/csv.hpp"
+#include "daemon/site/api/admin_routes.hpp"
+#include "daemon/site/reports/report.hpp"
+#include "daemon/site/reports/series.hpp"
+#include "daemon/site/store/audit_log.hpp"
+#include "daemon/site/store/sqlite_store.hpp"
+
+namespace leasehold::site {
+namespace {
+
+using http::Request;
+using http::Response;
+
+constexpr int64_t most_rows_in_export = 250'000;
+
+// It shows all that has happened so far. If the disk is failing, it shows what there is.
+store::Database open_history(Appliance& appliance, Site& site) {
+  static_cast<void>(site.journal().wait(site.journal().append({})));
+  return store::Database::open_reader(database_file(appliance.config()->state));
+}
+
+// A date, a time, or a duration such as 30d, which counts back from `now`.
+Result<std::optional<Time>> time_parameter(const Request& request, const std::string& name,
+                                           DayEdge edge, Time now) {
+  const std::string text = request.parameter(name);
+  if (text.empty()) {
+    return std::optional<Time>();
+  }
+  // A bare number, such as 2030, is not taken for seconds.
+  if (const auto ago = parse_duration(text); ago && text.back() > '9') {
+    return std::optional(std::max(now - *ago, Time()));
+  }
+  const auto time = parse_date_or_time(text, edge);
+  return time ? Result<std::optional<Time>>(*time) : time.error().within(name);
+}
+
+Result<bool> asks_for_csv(const Request& request) {
+  const std::string format = request.parameter("format");
+  if (!format.empty() && format != "json" && format != "csv") {
+    return fail("bad_request", "'format' must be json or csv");
+  }
+  return format == "csv";
+}
+
+Response csv_response(std::string_view name, std::string text) {
+  return Response{.content_type = output::csv_content_type, .body = std::move(text)}.with_header(
+      "Content-Disposition", fmt::format("attachment; filename=\"leasehold-{}.csv\"", name));
+}
+
+Result<Response> export_audit(store::Database& reader, AuditFilter filter) {
+  std::string text = output::csv_row(audit_columns());
+  filter.limit = largest_page_size;
+  for (int64_t rows = 0; rows <= most_rows_in_export;) {
+    const auto entries = read_audit(reader, filter);
+    if (entries.empty()) {
+      return csv_response("audit", std::move(text));
+    }
+    for (const AuditEntry& entry : entries) {
+      const Json row = entry.to_json();
+      text += output::csv_row(Fields(row), audit_columns());
+    }
+    rows += std::ssize(entries);
+    filter.before_id = entries.back().id;
+  }
+  return fail("too_large",
+              "more than {} entries match; narrow the dates, or run 'leasehold audit --csv'",
+              most_rows_in_export);
+}
+
+Result<Response> list_audit(Appliance& appliance, Site& site, const Request& request) {
+  const Time now = site.licensing().overview()->now;
+  LEASEHOLD_TRY(limit, number_parameter(request, "limit", default_page_size, largest_page_size));
+  LEASEHOLD_TRY(before, number_parameter(request, "before", INT64_MAX, INT64_MAX));
+  LEASEHOLD_TRY(since, time_parameter(request, "since", DayEdge::start, now));
+  LEASEHOLD_TRY(until, time_parameter(request, "until", DayEdge::end, now));
+  LEASEHOLD_TRY(as_csv, asks_for_csv(request));
+  const AuditFilter filter{request.parameter("event"),
+                           request.parameter("product"),
+                           request.parameter("search"),
+                           since,
+                           until,
+                           before,
+                           limit + 1};
+  auto reader = open_history(appliance, site);
+  if (as_csv) {
+    return export_audit(reader, filter);
+  }
+  auto entries = read_audit(reader, filter);
+  const bool has_more = std::ssize(entries) > limit;
+  entries.resize(entries.size() - (has_more ? 1 : 0));
+  return Response::json(
+      200, Json::object(
+               {{"entries",
+                 Json::array_of(entries, [](const AuditEntry& entry) { return entry.to_json(); })},
+                {"next", has_more ? Json(entries.back().id) : Json()}}));
+}
+
+Result<ReportQuery> read_report_query(Site& site, const Request& request) {
+  Use use = site.lending().use();
+  const Time now = use.overview->now;
+  LEASEHOLD_TRY(since, time_parameter(request, "since", DayEdge::start, now));
+  LEASEHOLD_TRY(until, time_parameter(request, "until", DayEdge::end, now));
+  const Time end = until.value_or(now);
+  ReportQuery query{{since.value_or(end - Days(30)), end},
+                    now,
+                    request.parameter("product"),
+                    std::move(use.open_samples)};
+  if (query.period.since > end) {
+    return fail("bad_request", "'since' must not be after {}", format_time(end));
+  }
+  for (const auto& license : use.overview->licenses) {
+    query.counting[license->id()] = license->terms().counting;
+  }
+  return query;
+}
+
+Result<Response> show_report(Appliance& appliance, Site& site, const Request& request) {
+  const std::string by = request.parameter("by").empty() ? "product" : request.parameter("by");
+  if (by != "product" && by != "user") {
+    return fail("bad_request", "'by' must be product or user");
+  }
+  LEASEHOLD_TRY(as_csv, asks_for_csv(request));
+  LEASEHOLD_TRY(query, read_report_query(site, request));
+  auto reader = open_history(appliance, site);
+  const auto rows = by == "user" ? report_by_user(reader, query) : report_by_product(reader, query);
+  const Json report = Json::object(
+      {{"by", by},
+       {"since", query.period.since},
+       {"until", query.period.until},
+       {"rows", Json::array_of(rows, [](const ReportRow& row) { return row.to_json(); })}});
+  return as_csv ? csv_response("report", output::csv_table(Fields(report).objects("rows"),
+                                                           report_columns(by == "user")))
+                : Response::json(200, report);
+}
+
+// Anyone may ask for a chart, so however many do, the disk is read at a bounded pace.
+class SeriesCache {
+ public:
+  Response get(Appliance& appliance, Site& site, const ChartRange& range) {
+    const std::lock_guard lock(mutex_);
+    Entry& entry = entries_[range.name];
+    if (appliance.clock().uptime() >= entry.stale_at) {
+      const Use use = site.lending().use();
+      auto reader = store::Database::open_reader(database_file(appliance.config()->state));
+      entry = {
+          Response::json(200, usage_series(reader, range, use.overview->now, use.open_samples)),
+          appliance.clock().uptime() + std::min<Seconds>(range.step / 300, Minutes(1))};
+    }
+    return entry.response;
+  }
+
+ private:
+  struct Entry {
+    Response response;
+    Uptime stale_at{0};
+  };
+
+  std::mutex mutex_;
+  std::map<std::string_view, Entry> entries_;
+};
+
+}  // namespace
+
+const std::vector<std::string>& audit_columns() {
+  static const std::vector<std::string> columns{
+      "id",       "at",        "event",   "product", "license_id", "lease_id", "user",
+      "hostname", "device_id", "address", "seats",   "held_for",   "actor",    "detail"};
+  return columns;
+}
+
+std::vector<AdminRoute> history_routes(Appliance& appliance) {
+  const auto bound = [&appliance](auto handler) {
+    return [&appliance, handler](Site& site, const Request& request, const std::string&) {
+      return handler(appliance, site, request);
+    };
+  };
+  return {{"GET", "audit", bound(list_audit)}, {"GET", "report", bound(show_report)}};
+}
+
+SiteHandler usage_history(Appliance& appliance) {
+  return [&appliance, cache = std::make_shared<SeriesCache>()](
+             const std::shared_ptr<Site>& site, const Request& request) -> Result<Response> {
+    const std::string name = request.parameter("range");
+    const auto* range =
+        std::ranges::find(chart_ranges, name.empty() ? "day" : name, &ChartRange::name);
+    if (range == chart_ranges.end()) {
+      return fail("bad_request", "'range' must be day, month or year");
+    }
+    return cache->get(appliance, *site, *range);
+  };
+}
+
+}  // namespace leasehold::site
