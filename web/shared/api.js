@@ -32,21 +32,32 @@ export class ApiError extends Error {
  * The window hears "sessionended" when the server no longer knows the session.
  * @param {string} path
  * @param {RequestInit} options
- * @returns {Promise<any>}
+ * @returns {Promise<Response>} a success
  */
-async function call(path, options) {
+export async function send(path, options = {}) {
   const response = await fetch(path, { cache: "no-store", ...options }).catch(() => {
     throw new ApiError(0, { reason: "unreachable", message: "the server does not answer" });
   });
-  const body = await response.json().catch(() => null);
-  if (response.ok && body) {
-    return body;
+  if (response.ok) {
+    return response;
   }
+  const body = await response.json().catch(() => null);
   if (response.status === 401 && session.signed_in) {
     window.dispatchEvent(new Event("sessionended"));
   }
   const unexpected = { reason: "internal", message: `the server answered ${response.status}` };
   throw new ApiError(response.status, body && body.message ? body : unexpected);
+}
+
+/**
+ * @param {string} path
+ * @param {RequestInit} options
+ * @returns {Promise<any>}
+ */
+async function call(path, options) {
+  return (await send(path, options)).json().catch(() => {
+    throw new ApiError(0, { reason: "unreachable", message: "the server’s answer was cut short" });
+  });
 }
 
 /**

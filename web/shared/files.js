@@ -1,7 +1,8 @@
 // Files into and out of the page.
 
+import { send, withQuery } from "./api.js";
 import { h, show } from "./dom.js";
-import { whileBusy } from "./forms.js";
+import { button, whileBusy } from "./forms.js";
 import { icon } from "./icons.js";
 import { notice } from "./widgets.js";
 
@@ -10,8 +11,8 @@ import { notice } from "./widgets.js";
  * @param {string} name
  * @param {string} text
  */
-export function saveFile(name, text) {
-  const url = URL.createObjectURL(new Blob([text], { type: "text/plain" }));
+export function saveFile(name, text, type = "text/plain") {
+  const url = URL.createObjectURL(new Blob([text], { type }));
   h("a", { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60000);
 }
@@ -23,6 +24,21 @@ export function saveFile(name, text) {
  */
 export function downloadLink(text, href) {
   return h("a", { class: "button", href, download: true }, icon("download"), text);
+}
+
+/**
+ * Like downloadLink, for CSV that is slow to make or may be refused. The file gets a byte-order
+ * mark, without which Excel does not read it as UTF-8.
+ * @param {string} text
+ * @param {string} name of the file
+ * @param {string} path
+ * @param {() => Record<string, any>} parameters
+ */
+export function downloadButton(text, name, path, parameters) {
+  return button([icon("download"), text], async () => {
+    const response = await send(withQuery(path, parameters()));
+    saveFile(name, `\ufeff${await response.text()}`, "text/csv");
+  });
 }
 
 /**

@@ -1,17 +1,29 @@
-/** @typedef {{product: string, in_use: number, seats: number, state: string}} License */
+import { session } from "../shared/api.js";
+import { start } from "../shared/app.js";
+import { auditPage } from "./audit.js";
+import { movePage } from "./move.js";
+import { overviewPage } from "./overview.js";
+import { rulesPage } from "./rules.js";
+import { seatsPage } from "./seats.js";
+import { syncPage } from "./sync.js";
+import { usagePage } from "./usage.js";
+import { migratePage, pairPage } from "./wizard.js";
 
-/** Shows the standing, and the seats in use of each license. */
-async function refresh() {
-  /** @type {{state: string, licenses: License[]}} */
-  const status = await (await fetch("/api/status")).json();
-  const items = status.licenses.map((license) => {
-    const item = document.createElement("li");
-    item.textContent = `${license.product}: ${license.in_use} of ${license.seats} (${license.state})`;
-    return item;
-  });
-  document.getElementById("state")?.replaceChildren(status.state);
-  document.getElementById("licenses")?.replaceChildren(...items);
-}
+const isPublic = () => Boolean(session.public_status);
 
-refresh();
-setInterval(refresh, 2000);
+start({
+  name: "Leasehold",
+  kind: "License server",
+  program: "leasehold",
+  pages: [
+    { path: "/", title: "Overview", render: overviewPage, isPublic },
+    { path: "/seats", title: "Seats", render: seatsPage },
+    { path: "/usage", title: "Usage", render: usagePage, isPublic },
+    { path: "/audit", title: "Audit", render: auditPage },
+    { path: "/sync", title: "Sync", render: syncPage },
+    { path: "/rules", title: "Rules", render: rulesPage },
+    { path: "/pair", title: "Add a license", render: pairPage, unlisted: true },
+    { path: "/sync/move", title: "Move", render: movePage, unlisted: true },
+    { path: "/sync/migrate", title: "Move a license here", render: migratePage, unlisted: true },
+  ],
+});

@@ -1,0 +1,83 @@
+"""The wizard, syncing and moving, from the site's page."""
+
+import pytest
+
+from harness import eventually
+
+
+@pytest.fixture
+def fresh(world, cloud):
+    return world.site(cloud).start()
+
+
+def test_a_fresh_site_is_paired_online(page, cloud, fresh):
+    key = cloud.issue(feature=["render"])["license_key"]
+    page.open(fresh.url).see("This server has no license yet").screenshots("unpaired")
+    page.click("Pair this server").see("sudo leasehold admin-url").screenshots("sign-in")
+
+    page.sign_in(fresh).see("Pair this server", "h1").screenshots("wizard-key")
+    page.expect_error("status of 404")
+    page.fill("License key", "LH-AAAAA-AAAAA-AAAAA-AAAAA").click("Continue")
+    page.fill("Vendor’s address", cloud.url).click("Pair").find(".notice.bad")
+    page.screenshots("wizard-online")
+    assert not fresh.status()["paired"]
+
+    page.click("Back").fill("License key", key.lower().replace("-", " ")).click("Continue")
+    page.click("Pair").see("0 of 3 in use").screenshots("wizard-done")
+    page.click("Go to the overview").see("All is well").see("render").see(key[-4:])
+    assert key not in page.text()
+    assert fresh.validate("pc").status == 200
+    assert [entry["actor"] for entry in fresh.audit("--event", "reply")] == ["ann"]
+
+
+def test_a_site_without_the_vendors_root_is_paired_by_file(page, world):
+    cloud = world.cloud()
+    site = world.site().start()
+    page.sign_in(site).fill("License key", cloud.issue()["license_key"])
+    page.fill("Vendor’s public root", cloud.root.read_text())
+    page.find("label", "By file").click()
+    page.click("Continue").click("Download request")
+    request = page.downloaded()
+
+    page.expect_error("status of 400")
+    page.upload(request).see("request", ".notice.bad").screenshots("wizard-file")
+
+    # The reply comes days later, saved by a mail program on Windows.
+    reply = cloud.exchange(request)
+    reply.write_bytes(reply.read_text().replace("\n", "\r\n").encode("utf-16"))
+    page.driver.refresh()
+    page.click("I have a reply already").upload(reply).see("0 of 3 in use")
+    assert site.validate("pc").status == 200
+
+
+def test_a_sync_works_both_ways_and_a_failure_shows_its_cause(page, cloud, site):
+    cloud.change(site.license, seats=4)
+    page.sign_in(site).click("Sync").click("Sync now").see("reply was taken in")
+    page.screenshots("sync")
+    assert site.status()["licenses"][0]["seats"] == 4
+
+    cloud.stop().change(site.license, seats=5)
+    page.expect_error("status of 502")
+    page.click("Sync now").see("The last sync failed").see(f"reach {cloud.url}")
+    page.screenshots("sync-failed")
+
+    page.click("Download request").upload(cloud.exchange(page.downloaded()))
+    page.see("reply was taken in", ".steps").click("Overview").see("0 of 5 in use")
+
+
+def test_an_installation_is_moved_and_given_back(page, cloud, site, fresh):
+    page.sign_in(fresh).click("Move it here").see("Move a license here", "h1")
+    page.fill("License key", site.license["license_key"]).fill("Reason", "New rack")
+    page.screenshots("migrate")
+    page.click("Continue").fill("Vendor’s address", cloud.url).click("Move").see("0 of 3 in use")
+
+    site.run("sync", status=None)
+    page.open(site.url).see("The licenses have moved away").screenshots("banner-superseded")
+
+    page.open(fresh.url).click("Sync").click("Move the installation").see("Away from this server")
+    page.screenshots("move")
+    page.click("Unpair online").click("Cancel")
+    assert fresh.status()["paired"]
+    page.click("Unpair by file").click("Unpair").see("has stopped lending")
+    assert "BEGIN LEASEHOLD REQUEST" in page.downloaded().read_text()
+    eventually(lambda: fresh.status()["state"] == "unpaired")

@@ -1,0 +1,68 @@
+// What pairing, syncing and moving share: the vendor's answer, and the way by file.
+
+import { ApiError, post } from "../shared/api.js";
+import { h } from "../shared/dom.js";
+import { dropZone, saveFile } from "../shared/files.js";
+import { sentence } from "../shared/format.js";
+import { button } from "../shared/forms.js";
+import { icon } from "../shared/icons.js";
+import { notice } from "../shared/widgets.js";
+
+/** @typedef {{changed: boolean, changes: string[], paired: boolean, state: string}} Outcome */
+/** @typedef {{action: string, request: string, contents: object}} Request */
+
+/** @param {Outcome} outcome */
+export function outcomeNotice({ changed, changes, state }) {
+  const isServing = ["ok", "warning", "pending", "unpaired"].includes(state);
+  return notice(isServing ? "good" : "warn",
+    changed ? "The vendor’s reply was taken in." : "Nothing changed: the site has this already.",
+    !isServing && ` The site is ${state}.`,
+    changed && h("ul", {}, changes.map((change) => h("li", {}, sentence(change)))));
+}
+
+/**
+ * A refusal can come with changes: that is how a site learns that it is revoked.
+ * @param {string} route
+ * @param {object | Blob} body
+ * @returns {Promise<Outcome>}
+ */
+export function exchange(route, body) {
+  return post(`/api/admin/${route}`, body).catch((error) => {
+    if (error instanceof ApiError && error.body.changed) {
+      error.message = [error.message, ...error.body.changes].map(sentence).join(" ");
+    }
+    throw error;
+  });
+}
+
+/** @param {Request} written */
+export function saveRequest(written) {
+  saveFile(`leasehold-${written.action}-request.txt`, written.request);
+}
+
+/**
+ * @param {() => unknown} download
+ * @param {string} text
+ */
+export function requestButton(download, text = "Download request") {
+  return h("div", { class: "row" }, button([icon("download"), text], download));
+}
+
+/**
+ * The three steps of an exchange by file.
+ * @param {import("../shared/dom.js").Child} first how to get the request
+ * @param {(outcome: Outcome) => Promise<unknown>} done
+ */
+export function fileSteps(first, done) {
+  const take = async (/** @type {Blob} */ file) => {
+    const outcome = await exchange("import", file);
+    await done(outcome);
+    return outcomeNotice(outcome);
+  };
+  return h("ol", { class: "steps" },
+    h("li", {}, h("strong", {}, "Take the request"), first),
+    h("li", {}, h("strong", {}, "Send it to your vendor"),
+      h("p", { class: "muted" }, "By mail or through their portal, from any machine. It names no " +
+        "user and no client machine.")),
+    h("li", {}, h("strong", {}, "Bring back the reply"), dropZone("Upload the reply", take)));
+}

@@ -1,0 +1,53 @@
+// Moving the installation: giving the licenses back here, or taking one over from elsewhere.
+
+import { post } from "../shared/api.js";
+import { h, show } from "../shared/dom.js";
+import { ask, button, field, input } from "../shared/forms.js";
+import { card, notice, pageHeader } from "../shared/widgets.js";
+import { exchange, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
+import { loadStatus } from "./status.js";
+
+/**
+ * @param {boolean} offline
+ * @param {HTMLElement} result
+ */
+function unpair(offline, result) {
+  const submit = async (/** @type {Record<string, string>} */ { reason }) => {
+    if (!offline) {
+      return show(result, outcomeNotice(await exchange("unpair", { reason })));
+    }
+    const written = await post("/api/admin/unpair", { reason, offline });
+    saveRequest(written);
+    show(result,
+      notice("good", "This server has stopped lending. Send the request to your vendor, and then " +
+        "pair the new server with the same key."),
+      requestButton(() => saveRequest(written), "Download it again"));
+  };
+  return ask({ title: "Stop lending from here?", action: "Unpair", danger: true, submit },
+    h("p", {}, "All seats are refused from this moment, until a server is paired again. Make " +
+      "sure that you have the license keys."),
+    field("Reason", input("reason", { maxlength: 200 }), "Optional, for the vendor."));
+}
+
+/** @param {import("../shared/app.js").View} view */
+export async function movePage(view) {
+  const status = await loadStatus();
+  const ways = h("div", { class: "stack", role: "status" });
+  show(ways, status.paired
+    ? h("div", { class: "row" },
+      status.sync.online && button("Unpair online", () => unpair(false, ways), { class: "danger" }),
+      button("Unpair by file", () => unpair(true, ways), { class: "danger" }))
+    : notice("info", "This server is not paired, so it has nothing to give back."));
+  show(view.root,
+    pageHeader("Move the installation", "A license lends from one server at a time."),
+    h("div", { class: "columns" },
+      card({ title: "Away from this server" },
+        h("p", {}, "Unpair here to give the licenses back to the vendor. Then pair the new " +
+          "server with the same keys. This does not count against the limit on moves."),
+        ways),
+      card({ title: "To this server" },
+        h("p", {}, "If the old server is gone, or this one was restored onto new hardware, take " +
+          "the license over with its key. After two moves in a year the vendor must approve."),
+        h("div", {},
+          h("a", { class: "button primary", href: "#/sync/migrate" }, "Move a license here")))));
+}

@@ -1,0 +1,39 @@
+import { session } from "../shared/api.js";
+import { h, redraw, show } from "../shared/dom.js";
+import { card } from "../shared/widgets.js";
+import { chartsCard } from "./charts.js";
+import { licenseCards } from "./licenses.js";
+import { otherWarnings, standingBanner } from "./standing.js";
+import { loadStatus } from "./status.js";
+import { syncFacts } from "./sync.js";
+import { graceTimeline } from "./timeline.js";
+import { pairPage } from "./wizard.js";
+
+/** @param {import("../shared/app.js").View} view */
+export async function overviewPage(view) {
+  const first = await loadStatus();
+  if (!first.paired && session.signed_in) {
+    return pairPage(view);
+  }
+  const top = h("div", { class: "stack" });
+  const cards = h("div", { class: "columns" });
+  const timeline = h("div", { class: "stack" });
+  const charts = await chartsCard(view, "day");
+
+  /** @param {import("./status.js").Status} status */
+  function draw(status) {
+    const syncLink = session.signed_in &&
+      h("a", { class: "button small", href: "#/sync", "data-key": "sync" }, "Manage");
+    redraw(top, standingBanner(status), otherWarnings(status));
+    redraw(cards, licenseCards(status),
+      card({ title: "Sync", about: `With ${status.vendor}`, actions: syncLink },
+        syncFacts(status)));
+    redraw(timeline, graceTimeline(status));
+    cards.hidden = charts.hidden = !status.paired;
+    timeline.hidden = timeline.textContent === "";
+  }
+
+  draw(first);
+  show(view.root, h("h1", { class: "visually-hidden" }, "Overview"), top, cards, timeline, charts);
+  view.every(2, () => loadStatus().then(draw));
+}

@@ -1,0 +1,162 @@
+// The site's standing in plain words: what holds now, what comes next, and the way back.
+
+import { h } from "../shared/dom.js";
+import { dateTime, relative, sentence } from "../shared/format.js";
+import { banner, notice, toneOf } from "../shared/widgets.js";
+import { decisiveLicense, warns } from "./status.js";
+
+/** @typedef {import("./status.js").Status} Status */
+/** @typedef {import("./status.js").License} License */
+/**
+ * @typedef {object} Verdict
+ * @property {string} title
+ * @property {import("../shared/dom.js").Child} [why]
+ * @property {string} [remedy]
+ * @property {[string, string]} [action] a button's text, and the page that it opens
+ * @property {import("../shared/widgets.js").Tone} [tone]
+ */
+
+/** @type {[string, string]} */
+const SYNC = ["Sync with the vendor", "/sync"];
+/** @type {Record<string, string>} */
+const CONSEQUENCES = {
+  warning: "a first warning follows",
+  urgent: "this becomes urgent",
+  degraded: "seats become read-only",
+  locked: "seats are refused",
+};
+
+/** @param {Status} status */
+function nextStep({ next_step: step, now }) {
+  return step && h("p", {},
+    step.cause === "expiry" ? "Unless the license is renewed, " : "Unless the server syncs, ",
+    `${CONSEQUENCES[step.state]} on `, h("strong", {}, dateTime(step.at)),
+    ` (${relative(step.at, now)}).`);
+}
+
+/**
+ * For a license that has stepped down through silence or its end.
+ * @param {Status} status
+ * @param {License} license
+ * @returns {Verdict}
+ */
+function slipping(status, license) {
+  const { product, valid_until: end, confirmed_at: confirmed } = license;
+  const hasEnded = end !== null && Date.parse(end) <= Date.parse(status.now);
+  const step = license.steps.find(({ state }) => state === license.state);
+  const byExpiry = end !== null && step !== undefined && step.cause === "expiry";
+  const scope = status.pools.length > 1 ? `Seats of ${product}` : "Seats";
+  /** @type {Record<string, string>} */
+  const titles = {
+    warning: byExpiry ? `The ${product} license ends soon` : "A sync is overdue",
+    urgent: byExpiry ? `The ${product} license has ended` : "Sync now, or seats become read-only",
+    degraded: `${scope} are read-only`,
+    locked: `${scope} are refused`,
+  };
+  const why = byExpiry
+    ? `The ${product} license ${hasEnded ? "ended" : "ends"} on ${dateTime(end)}.`
+    : `The vendor last confirmed the ${product} license on ${dateTime(confirmed)}, ` +
+      `${relative(confirmed, status.now)}.`;
+  const works = ["warning", "urgent"].includes(license.state) ? " Seats still work in full." : "";
+  return {
+    title: titles[license.state],
+    why: why + works,
+    remedy: byExpiry || hasEnded
+      ? "Renew it with the vendor, then sync."
+      : "One sync, online or by file, sets this right.",
+    action: SYNC,
+  };
+}
+
+/**
+ * @param {Status} status
+ * @returns {Verdict}
+ */
+function verdictOn(status) {
+  const license = decisiveLicense(status);
+  if (warns(status, "storage_failed")) {
+    return {
+      tone: "bad",
+      title: "The server cannot write to its disk",
+      why: sentence(status.warnings[0].message),
+      remedy: "Free some space, or run ‘leasehold doctor’. It recovers by itself.",
+    };
+  }
+  if (!status.paired) {
+    return {
+      title: "This server has no license yet",
+      why: "Pair it with the license key from your vendor. That works online, or by file.",
+      action: ["Pair this server", "/pair"],
+    };
+  }
+  if (warns(status, "fingerprint_mismatch") || status.state === "superseded") {
+    const isReplaced = status.state === "superseded";
+    return {
+      title: isReplaced ? "The licenses have moved away" : "This is not the paired machine",
+      why: isReplaced
+        ? "Another license server has taken them over, so this one refuses seats."
+        : "None of its hardware matches what the vendor recorded, so seats are refused.",
+      remedy: "To lend from here, move the license to this machine with its key.",
+      action: ["Move a license here", "/sync/migrate"],
+    };
+  }
+  if (!license) {
+    return {
+      title: "The vendor has no license at this site",
+      remedy: "Add one with its key.",
+      action: ["Add a license", "/pair"],
+    };
+  }
+  switch (status.state) {
+    case "ok":
+      return { title: "All is well", why: "Licenses are in good standing and seats work." };
+    case "pending":
+      return {
+        title: `The ${license.product} license has not started`,
+        why: `Seats are lent from ${dateTime(license.valid_from)}. There is nothing to do.`,
+      };
+    case "revoked":
+    case "suspended":
+      return {
+        title: `The vendor has ${status.state} the ${license.product} license`,
+        why: ["Its seats are refused.", license.reason && ` The reason given: “${license.reason}”`],
+        remedy: status.state === "revoked"
+          ? "Ask the vendor for a new license, and add it here."
+          : "Ask the vendor to resume it, then sync.",
+        action: status.state === "revoked" ? ["Add a license", "/pair"] : SYNC,
+      };
+    default:
+      return slipping(status, license);
+  }
+}
+
+/**
+ * @param {Status} status
+ * @param {string} [here] the page on show, which needs no button to itself
+ */
+export function standingBanner(status, here) {
+  const { title, why, remedy, action, tone } = verdictOn(status);
+  return banner(tone || toneOf(status.state), title,
+    why && h("p", {}, why),
+    nextStep(status),
+    (remedy || action) && h("div", { class: "row remedy" },
+      action && action[1] !== here &&
+        h("a", { class: "button primary", href: `#${action[1]}`, "data-key": "remedy" }, action[0]),
+      remedy && h("span", {}, remedy)));
+}
+
+/**
+ * The warnings that the banner does not put into words itself.
+ * @param {Status} status
+ */
+export function otherWarnings(status) {
+  const license = decisiveLicense(status);
+  const step = license && license.steps.find(({ state }) => state === license.state);
+  const told = step && step.cause === "expiry" ? ["expiring", "expired"] : ["sync_overdue"];
+  const isTold = (/** @type {import("./status.js").Warning} */ { code, message }) =>
+    [status.state, "storage_failed", "fingerprint_mismatch", "not_yet_valid", "no_licenses"]
+      .includes(code) ||
+    (told.includes(code) && license && license.warnings.some((own) => own.message === message));
+  return h("div", { class: "stack" }, status.warnings.filter((warning) => !isTold(warning))
+    .map((warning) => notice("warn", sentence(warning.message))));
+}

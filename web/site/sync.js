@@ -1,0 +1,82 @@
+// The link to the vendor: how it stands, and syncing online or by file.
+
+import { post } from "../shared/api.js";
+import { h, redraw, show } from "../shared/dom.js";
+import { dateTime, relative, sentence } from "../shared/format.js";
+import { field, form, input } from "../shared/forms.js";
+import { card, facts, notice, pageHeader } from "../shared/widgets.js";
+import { exchange, fileSteps, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
+import { standingBanner } from "./standing.js";
+import { loadStatus } from "./status.js";
+
+/** @typedef {import("./status.js").Status} Status */
+
+/** @param {Status} status */
+export function syncFacts({ sync, last_sync: last, now, site_id: siteId }) {
+  const when = (/** @type {string} */ time) =>
+    [dateTime(time), h("small", { class: "muted aside" }, relative(time, now))];
+  const failure = sync.last_failure || sync.last_poll_failure;
+  const failed = sync.last_failure
+    ? `The last sync failed${sync.last_attempt ? `, ${relative(sync.last_attempt, now)}` : ""}. `
+    : "The last check for revocations failed. ";
+  const byFile = "By file, whenever you choose";
+  return h("div", { class: "stack" },
+    failure && notice("warn", h("strong", {}, failed), sentence(failure.message)),
+    facts([
+      ["Last sync", last ? when(last) : "Never"],
+      ["Next sync", sync.online ? (sync.next ? when(sync.next) : "In a moment") : byFile],
+      ["Address", sync.cloud],
+      ["Site id", siteId && h("code", {}, siteId)],
+    ]));
+}
+
+/**
+ * @param {Status} status
+ * @param {() => Promise<void>} refresh
+ */
+function onlineForm(status, refresh) {
+  const outcome = h("div", { role: "status" });
+  const submit = async (/** @type {Record<string, string>} */ values) => {
+    show(outcome);
+    show(outcome, outcomeNotice(await exchange("sync", values).finally(refresh)));
+  };
+  return [
+    form({ action: "Sync now", submit }, !status.sync.online &&
+      field("Vendor’s address", input("cloud", { type: "url", placeholder: "https://" }),
+        "This site has only exchanged files. Once it has an address, it syncs by itself.")),
+    outcome,
+  ];
+}
+
+/** @param {import("../shared/app.js").View} view */
+export async function syncPage(view) {
+  const first = await loadStatus();
+  const standing = h("div");
+  const link = h("div");
+
+  /** @param {Status} status */
+  function draw(status) {
+    redraw(standing, status.state !== "ok" && standingBanner(status, "/sync"));
+    redraw(link, syncFacts(status));
+  }
+  const refresh = () => loadStatus().then(draw);
+  const download = () => post("/api/admin/sync", { offline: true }).then(saveRequest);
+
+  draw(first);
+  show(view.root,
+    pageHeader("Sync", "A sync reports usage totals, picks up renewals, and restarts the grace.",
+      h("a", { class: "button", href: "#/pair" }, "Add a license"),
+      h("a", { class: "button", href: "#/sync/move" }, "Move the installation")),
+    standing,
+    h("div", { class: "columns top" },
+      h("div", { class: "stack" },
+        card({ title: "Online" }, link, onlineForm(first, refresh)),
+        card({ title: "This installation" }, facts([
+          ["Vendor", first.vendor],
+          ["Install id", h("code", {}, first.install_id)],
+          ["Version", first.version],
+        ]))),
+      card({ title: "By file", about: "For a network with no way out. It does just the same." },
+        fileSteps(requestButton(download), refresh))));
+  view.every(3, refresh);
+}
