@@ -1,0 +1,679 @@
+openapi: 3.1.0
+info:
+  title: Leasehold site API
+  version: "1"
+  description: |
+    What `leasehold serve` answers, on one port, over HTTP and HTTPS. Times are RFC 3339 in UTC and
+    durations are seconds. Request bodies are JSON whatever their declared type, and unknown members
+    are ignored. Later releases may add members to any answer.
+servers:
+  - url: http://localhost:7468
+tags:
+  - {name: seats, description: "For apps. Open, unless the site has set API keys or a client CA."}
+  - {name: status, description: "Counts and standing. Open, unless admin.public_status is false."}
+  - {name: session, description: For the page.}
+  - {name: admin, description: "For a signed-in browser or an API token, over HTTPS or loopback."}
+
+paths:
+  /license/validate:
+    post:
+      tags: [seats]
+      summary: Take a seat, or get the one already held. Always safe to retry.
+      security: &clients [{}, {clientKey: []}]
+      requestBody: &seat_request {$ref: "#/components/requestBodies/Seat"}
+      responses:
+        "200": &grant {$ref: "#/components/responses/Grant"}
+        "202": &refusal {$ref: "#/components/responses/Refusal"}
+        default: *refusal
+  /license/heartbeat:
+    post:
+      tags: [seats]
+      summary: Renew a seat. After 410 lease_lost, validate again.
+      security: *clients
+      requestBody: *seat_request
+      responses: {"200": *grant, default: *refusal}
+  /license/release:
+    post:
+      tags: [seats]
+      summary: Free a seat, or leave the queue.
+      security: *clients
+      requestBody: *seat_request
+      responses:
+        "200":
+          description: "`released` is false if there was no seat."
+          content:
+            application/json:
+              schema: {type: object, required: [released], properties: {released: {type: boolean}}}
+        default: *refusal
+  /trial/validate:
+    post:
+      tags: [seats]
+      summary: Start or continue this device's trial of a product.
+      security: *clients
+      requestBody: *seat_request
+      responses: {"200": *grant, default: *refusal}
+  /license/usage:
+    post:
+      tags: [seats]
+      summary: Report this device's use of a quota.
+      security: *clients
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              allOf:
+                - $ref: "#/components/schemas/SeatRequest"
+                - required: [metric, value]
+                  properties:
+                    metric: {type: string}
+                    value: {type: integer, minimum: 0, description: "The present level, or the total so far this UTC day."}
+      responses:
+        "200":
+          description: The sum over all devices.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [metric, verdict, total, limit, hard_limit]
+                properties:
+                  metric: &text {type: string}
+                  verdict: &verdict {enum: [ok, over, urgent, blocked]}
+                  total: &count {type: integer, minimum: 0}
+                  limit: *count
+                  hard_limit: *count
+        default: *refusal
+  /license/revocations:
+    get:
+      tags: [seats]
+      summary: The vendor-signed revocation list that the site holds.
+      security: *clients
+      responses:
+        "200":
+          description: A compact JWS, with an ETag.
+          content: {application/jwt: {schema: *text}}
+        "304": {description: It is the one named in If-None-Match.}
+        default: *refusal
+  /license/revoke-callback:
+    post:
+      tags: [seats]
+      summary: Make the site fetch the revocation list now. The body is not read.
+      security: []
+      responses:
+        "202":
+          description: It will.
+          content:
+            application/json:
+              schema: {type: object, required: [accepted], properties: {accepted: {const: true}}}
+        default: *refusal
+
+  /healthz:
+    get:
+      tags: [status]
+      summary: Whether the daemon works. Always open. A locked site is healthy.
+      security: []
+      responses:
+        "200":
+          description: It does.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}
+        "503":
+          description: Its storage fails, or it is a node that stands by.
+          content:
+            application/json:
+              schema:
+                oneOf: [{$ref: "#/components/schemas/Health"}, {$ref: "#/components/schemas/Refusal"}]
+  /metrics:
+    get:
+      tags: [status]
+      summary: Metrics for Prometheus.
+      security: &watchers [{}, {apiToken: []}]
+      responses:
+        "200":
+          description: The text format.
+          content: {text/plain: {schema: *text}}
+        default: *refusal
+  /api/status:
+    get:
+      tags: [status]
+      summary: Standing and counts. It names no person.
+      security: *watchers
+      responses: {"200": &status {$ref: "#/components/responses/Status"}, default: *refusal}
+  /api/history:
+    get:
+      tags: [status]
+      summary: Use over time, in steps of 5 minutes, 4 hours or a day. Up to a minute old.
+      security: *watchers
+      parameters:
+        - {name: range, in: query, schema: {enum: [day, month, year], default: day}}
+      responses:
+        "200":
+          description: A step during which the daemon did not run has no point.
+          content: {application/json: {schema: {$ref: "#/components/schemas/History"}}}
+        default: *refusal
+
+  /api/session:
+    get:
+      tags: [session]
+      summary: Whether this browser is signed in.
+      security: []
+      responses: {"200": &session {$ref: "#/components/responses/Session"}}
+  /api/session/sign-in:
+    post:
+      tags: [session]
+      summary: Trade the code at the end of a link from `leasehold admin-url` for a cookie.
+      security: []
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [code], properties: {code: *text}}}}
+      responses: {"200": *session, default: *refusal}
+  /api/session/sign-out:
+    post:
+      tags: [session]
+      summary: End the session.
+      responses: {"200": *session, default: *refusal}
+
+  /api/admin/server:
+    get:
+      tags: [admin]
+      summary: About this daemon.
+      responses:
+        "200":
+          description: A node that stands by answers too.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [version, listen, page_url, admin_routes]
+                properties:
+                  version: *text
+                  listen: *text
+                  page_url: {type: string, description: "admin.url, or empty."}
+                  admin_routes: &texts {type: array, items: *text}
+        default: *refusal
+  /api/admin/status:
+    get:
+      tags: [admin]
+      summary: The status, with masked keys, the vendor's address and the causes of failures.
+      responses: {"200": *status, default: *refusal}
+  /api/admin/leases:
+    get:
+      tags: [admin]
+      summary: Who holds seats, oldest first.
+      parameters:
+        - &product {name: product, in: query, schema: *text}
+        - &search {name: search, in: query, schema: *text, description: "Part of a user, host, device or address."}
+        - &limit {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 5000, default: 100}}
+        - {name: borrowed, in: query, schema: {type: boolean}}
+        - {name: after, in: query, schema: *text, description: The `next` of the page before.}
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [leases, total, next]
+                properties:
+                  leases: {type: array, items: {$ref: "#/components/schemas/Lease"}}
+                  total: *count
+                  next: &text_or_null {type: [string, "null"]}
+        default: *refusal
+  /api/admin/queue:
+    get:
+      tags: [admin]
+      summary: Who waits for a seat.
+      parameters:
+        - *product
+        - *search
+        - *limit
+        - {name: from, in: query, schema: {type: integer, minimum: 1}, description: The `next` of the page before.}
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [queue, total, next]
+                properties:
+                  queue: {type: array, items: {$ref: "#/components/schemas/Waiter"}}
+                  total: *count
+                  next: &count_or_null {type: [integer, "null"]}
+        default: *refusal
+  /api/admin/release:
+    post:
+      tags: [admin]
+      summary: Take a seat back from its holder. A borrowed one is refused.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [lease_id], properties: {lease_id: *text}}}}
+      responses:
+        "200":
+          description: It is free.
+          content:
+            application/json:
+              schema: {type: object, required: [released, lease_id], properties: {released: {const: true}, lease_id: *text}}
+        default: *refusal
+  /api/admin/audit:
+    get:
+      tags: [admin]
+      summary: The audit trail, newest first. CSV is not paged, and is refused past 250,000 rows.
+      parameters:
+        - *product
+        - *search
+        - *limit
+        - &since {name: since, in: query, schema: *text, description: "A date, a time, or so long ago, as 30d."}
+        - &until {name: until, in: query, schema: *text, description: "Likewise. A date includes its whole day."}
+        - &format {name: format, in: query, schema: {enum: [json, csv]}}
+        - {name: event, in: query, schema: *text}
+        - {name: before, in: query, schema: {type: integer}, description: The `next` of the page before.}
+      responses:
+        "200":
+          description: One page, or the export.
+          content:
+            text/csv: {schema: *text}
+            application/json:
+              schema:
+                type: object
+                required: [entries, next]
+                properties:
+                  entries: {type: array, items: {$ref: "#/components/schemas/AuditEntry"}}
+                  next: *count_or_null
+        default: *refusal
+  /api/admin/report:
+    get:
+      tags: [admin]
+      summary: Peak, 95th percentile, seat-hours and denials; by default, of the last 30 days.
+      parameters:
+        - *product
+        - *since
+        - *until
+        - *format
+        - {name: by, in: query, schema: {enum: [product, user], default: product}}
+      responses:
+        "200":
+          description: The report.
+          content:
+            text/csv: {schema: *text}
+            application/json: {schema: {$ref: "#/components/schemas/Report"}}
+        default: *refusal
+  /api/admin/rules:
+    get:
+      tags: [admin]
+      summary: The rules in force.
+      responses:
+        "200":
+          description: "`file` is empty if there is none."
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [file, rules, warnings]
+                properties:
+                  file: *text
+                  rules: {type: array, items: {type: object, required: [line, text], properties: {line: *count, text: *text}}}
+                  warnings: *texts
+        default: *refusal
+  /api/admin/reload:
+    post:
+      tags: [admin]
+      summary: Read the config and the rules again. A mistake in either changes nothing.
+      responses:
+        "200":
+          description: They are in force.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [reloaded, rules, warnings]
+                properties: {reloaded: {const: true}, rules: *count, warnings: *texts}
+        default: *refusal
+  /api/admin/pair:
+    post:
+      tags: [admin]
+      summary: Add a license. Needs `license_key`.
+      requestBody: &errand {$ref: "#/components/requestBodies/Errand"}
+      responses: &exchanged {"200": {$ref: "#/components/responses/Exchange"}, default: *refusal}
+  /api/admin/sync:
+    post: {tags: [admin], summary: Sync with the vendor., requestBody: *errand, responses: *exchanged}
+  /api/admin/migrate:
+    post:
+      tags: [admin]
+      summary: Move a license here. Needs `license_key` and `reason`.
+      requestBody: *errand
+      responses: *exchanged
+  /api/admin/unpair:
+    post: {tags: [admin], summary: Stop lending and give the licenses back., requestBody: *errand, responses: *exchanged}
+  /api/admin/import:
+    post:
+      tags: [admin]
+      summary: Take in the vendor's reply or a revocation list.
+      requestBody:
+        required: true
+        description: The file as it is, up to 32 MiB.
+        content: {application/octet-stream: {}}
+      responses: *exchanged
+
+security: [{apiToken: []}]
+
+components:
+  securitySchemes:
+    apiToken:
+      type: http
+      scheme: bearer
+      description: |
+        From `leasehold create-token`. The page instead sends its session cookie, and with each POST
+        the session's `csrf_token` in X-CSRF-Token.
+    clientKey: {type: http, scheme: bearer, description: One of the site's clients.api_keys.}
+
+  requestBodies:
+    Seat:
+      required: true
+      content: {application/json: {schema: {$ref: "#/components/schemas/SeatRequest"}}}
+    Errand:
+      content:
+        application/json:
+          schema:
+            type: object
+            properties:
+              license_key: *text
+              reason: *text
+              cloud: {type: string, description: "The vendor's address, if the site does not know it."}
+              vendor_key: {type: string, description: "The vendor's public root in PEM, if the site has none."}
+              offline: {type: boolean, description: "Answer with a request file, and call nobody."}
+              dry_run: {type: boolean, description: "For sync: show what would be sent."}
+
+  responses:
+    Refusal:
+      description: Not done, or with 202, not yet.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Refusal"}}}
+    Grant:
+      description: A seat.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Grant"}}}
+    Status:
+      description: The site as it stands.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}
+    Session:
+      description: The session, if there is one.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [signed_in, name, csrf_token, may_sign_in, public_status]
+            properties:
+              signed_in: &flag {type: boolean}
+              name: *text_or_null
+              csrf_token: *text_or_null
+              may_sign_in: {type: boolean, description: False over plain HTTP from another machine.}
+              public_status: *flag
+    Exchange:
+      description: What the vendor's reply changed; or with `offline` or `dry_run`, the request.
+      content:
+        application/json:
+          schema:
+            oneOf:
+              - type: object
+                required: [changed, changes, paired, site_id, state]
+                properties: {changed: *flag, changes: *texts, paired: *flag, site_id: *text_or_null, state: *text}
+              - type: object
+                required: [action, contents]
+                properties:
+                  action: {enum: [pair, sync, migrate, unpair]}
+                  contents: {type: object, description: All that the request holds.}
+                  request: {type: string, description: The file to send to the vendor.}
+
+  schemas:
+    Refusal:
+      type: object
+      required: [valid, reason, message]
+      properties:
+        valid: {const: false}
+        reason:
+          type: string
+          description: |
+            202 queued. 400 bad_request. 401 unauthorized. 403 revoked, suspended, superseded, locked,
+            not_yet_valid, org_mismatch, fingerprint_mismatch, denied, feature_not_licensed,
+            trial_ended. 404 not_found. 409 no_seats. 410 lease_lost. 413 and 431 too_large.
+            429 rate_limited. 503 unpaired, storage_failed, standby. Admin routes add
+            403 https_required, bad_csrf_token and read_only; 502 unreachable and vendor_failed; and
+            the vendor's own refusals.
+        message: *text
+        position: {type: integer, minimum: 1, description: With queued.}
+        retry_in: *count
+        cause: {enum: [expired, released_by_admin, unknown], description: With lease_lost.}
+        changed: {type: boolean, description: "A vendor's refusal can bring a signed change of standing."}
+        changes: *texts
+        paired: *flag
+        site_id: *text_or_null
+        state: *text
+    SeatRequest:
+      type: object
+      required: [device_id]
+      anyOf: [{required: [product]}, {required: [license_id, org_id]}]
+      properties:
+        device_id: &name {type: string, maxLength: 256}
+        product: *name
+        license_id: *name
+        org_id: *name
+        session_id: {type: string, description: A random secret of one running app.}
+        hostname: *name
+        user: *name
+        os: *name
+        app_version: *name
+        nonce: {type: string, description: Comes back inside the token.}
+        count: {type: integer, minimum: 1}
+        feature: *name
+        queue: *flag
+        borrow_for: {type: integer, minimum: 1}
+        chain_id: {type: string, description: "A heartbeat brings `entitlement` and `keys` only if this is out of date."}
+    Grant:
+      type: object
+      required: [valid, lease_id, license_id, mode, state, count, expires_in, heartbeat_in, features, warnings, token, chain_id]
+      properties:
+        valid: {const: true}
+        lease_id: *text
+        license_id: *text
+        mode: {enum: [full, read_only]}
+        state: &state {$ref: "#/components/schemas/State"}
+        count: *count
+        expires_in: *count
+        heartbeat_in: *count
+        features: &features {type: object, additionalProperties: {type: [string, boolean]}}
+        warnings: &warnings {type: array, items: {$ref: "#/components/schemas/Warning"}}
+        token: {type: string, description: "The lease, as a JWS signed by the site."}
+        entitlement: {type: string, description: A JWS from the vendor that names the site's key.}
+        keys: {type: string, description: "The vendor's signing keys, as a JWS signed by its root."}
+        chain_id: *text
+        borrowed_until: &time {type: string, format: date-time}
+        trial:
+          type: object
+          required: [started_at, ends_at, uses_left]
+          properties:
+            started_at: *time
+            ends_at: &time_or_null {type: [string, "null"], format: date-time}
+            uses_left: *count_or_null
+    State:
+      enum: [ok, warning, urgent, degraded, pending, locked, suspended, revoked, superseded]
+    Warning:
+      type: object
+      required: [code, message]
+      properties: {code: *text, message: *text}
+    Step:
+      type: object
+      required: [state, at, cause]
+      properties: {state: *state, at: *time, cause: {enum: [silence, expiry]}}
+    Health:
+      type: object
+      required: [healthy, storage]
+      properties:
+        healthy: *flag
+        storage: {enum: [ok, storage_failed]}
+        state: &site_state {oneOf: [*state, {const: unpaired}]}
+    Status:
+      type: object
+      required: [paired, site_id, vendor, state, next_step, now, last_sync, sync, warnings, licenses, pools, leases]
+      properties:
+        paired: *flag
+        site_id: *text_or_null
+        vendor: *text_or_null
+        state: *site_state
+        next_step: &next_step {oneOf: [{$ref: "#/components/schemas/Step"}, {type: "null"}]}
+        now: *time
+        last_sync: *time_or_null
+        sync:
+          type: object
+          required: [online, next, last_attempt, last_failure, last_poll_failure, usage_days_waiting]
+          properties:
+            online: *flag
+            next: *time_or_null
+            last_attempt: *time_or_null
+            last_failure: &failure {oneOf: [{$ref: "#/components/schemas/Warning"}, {type: "null"}]}
+            last_poll_failure: *failure
+            usage_days_waiting: *count
+            cloud: &for_admins {type: string, description: Only for an admin.}
+        warnings: *warnings
+        licenses: {type: array, items: {$ref: "#/components/schemas/License"}}
+        pools: {type: array, items: {$ref: "#/components/schemas/Pool"}}
+        leases: *count
+        version: *for_admins
+        install_id: *for_admins
+        fingerprint: *for_admins
+        revocations_version: {type: [integer, "null"], description: Only for an admin.}
+    License:
+      type: object
+      required: [license_id, org_id, product, plan, seats, limit, in_use, state, mode, depended_on, valid_from,
+                 valid_until, confirmed_at, degrades_at, locks_at, next_step, steps, features, warnings]
+      properties:
+        license_id: *text
+        org_id: *text
+        product: *text
+        plan: *text
+        seats: *count
+        limit: {type: integer, description: The seats plus the overage allowed.}
+        in_use: *count
+        state: *state
+        mode: {enum: [full, read_only, null]}
+        depended_on: {type: boolean, description: False once it has ended and been replaced.}
+        valid_from: *time
+        valid_until: *time_or_null
+        confirmed_at: *time
+        degrades_at: *time
+        locks_at: *time
+        next_step: *next_step
+        steps: {type: array, items: {$ref: "#/components/schemas/Step"}}
+        grace_days: *count
+        counting: {enum: [device, session, user]}
+        borrow_days: *count
+        features: *features
+        warnings: *warnings
+        masked_key: *for_admins
+        reason: *for_admins
+    Pool:
+      type: object
+      required: [product, seats, limit, in_use, borrowed, queued, quotas]
+      properties:
+        product: *text
+        seats: *count
+        limit: *count
+        in_use: *count
+        borrowed: *count
+        queued: *count
+        quotas:
+          type: object
+          additionalProperties:
+            type: object
+            required: [verdict, total, limit, hard_limit]
+            properties: {verdict: *verdict, total: *count, limit: *count, hard_limit: *count}
+    Lease:
+      type: object
+      required: [lease_id, product, license_id, count, kind, granted_at, expires_in, borrowed_until, device_id]
+      properties:
+        lease_id: *text
+        product: *text
+        license_id: *text
+        feature: *text
+        count: *count
+        kind: {enum: [floating, borrowed, lingering]}
+        granted_at: *time
+        expires_in: *count
+        borrowed_until: *time_or_null
+        device_id: *text
+        hostname: *text
+        user: *text
+        os: *text
+        app_version: *text
+        address: *text
+    Waiter:
+      type: object
+      required: [product, position, count, since, device_id]
+      properties:
+        product: *text
+        position: *count
+        count: *count
+        since: *time
+        device_id: *text
+        hostname: *text
+        user: *text
+        os: *text
+        app_version: *text
+        address: *text
+    AuditEntry:
+      type: object
+      required: [id, at, event, actor, product, lease_id, seats, held_for, detail]
+      properties:
+        id: *count
+        at: *time
+        event: *text
+        actor: *text
+        product: *text
+        license_id: *text
+        lease_id: *text
+        device_id: *text
+        hostname: *text
+        user: *text
+        address: *text
+        seats: *count
+        held_for: *count
+        detail: *text
+    Report:
+      type: object
+      required: [by, since, until, rows]
+      properties:
+        by: {enum: [product, user]}
+        since: *time
+        until: *time
+        rows:
+          type: array
+          items:
+            type: object
+            required: [product, peak, p95, seat_hours, checkouts, denials]
+            properties:
+              product: *text
+              user: {type: string, description: Only by user.}
+              seats: {type: integer, description: Only by product.}
+              peak: *count
+              p95: *count
+              seat_hours: {type: number}
+              checkouts: *count
+              denials: *count
+    History:
+      type: object
+      required: [range, from, to, step, products]
+      properties:
+        range: {enum: [day, month, year]}
+        from: *time
+        to: *time
+        step: *count
+        products:
+          type: array
+          items:
+            type: object
+            required: [product, points]
+            properties:
+              product: *text
+              points:
+                type: array
+                items:
+                  type: object
+                  required: [at, seats, peak, denials]
+                  properties: {at: *time, seats: *count, peak: *count, denials: *count}
