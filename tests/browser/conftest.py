@@ -130,6 +130,7 @@ class Page:
             needed, height = self.driver.execute_script(
                 "const all = document.documentElement; return [all.scrollWidth, all.scrollHeight]"
             )
+            self.driver.execute_script("scrollTo(0, 0)")
             assert needed <= width, f"{name} is {needed} pixels wide in a window of {width}"
             for scheme in ("dark", "light") if folder else ():
                 self.resize(width, min(height, 2400))

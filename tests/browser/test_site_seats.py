@@ -28,8 +28,10 @@ def test_a_seat_appears_by_itself_and_is_released_by_keyboard(page, site):
     site.validate("other", user="eve")
     page.see("eve", "tbody")  # the table is drawn again, and the focus stays
     page.press(Keys.ENTER).see("bob on bobs-pc", "dialog").screenshots("release")
+    site.validate("third", user="zed")
+    page.see("zed", "tbody")
     page.press(Keys.ESCAPE).wait(lambda: not page.text("dialog"), "end of the dialog")
-    assert site.in_use() == 2
+    assert site.in_use() == 3
     page.press(Keys.ENTER).see("Release this seat?").press(Keys.ENTER).see("The seat was released")
     page.wait(lambda: "bob" not in page.text("tbody"), "end of the row")
     assert site.heartbeat("pc", hostname="bobs-pc")["cause"] == "released_by_admin"
@@ -62,7 +64,7 @@ def test_holders_are_paged_and_searched_and_the_queue_is_shown(page, world, clou
     page.screenshots("seats")
     page.click("Previous").see("1–50 of 61").fill("Search", "USER5").see("1–10 of 10")
     page.click("Borrowed").see("Nothing matches").fill("Search", "roam").see("roamer", "tbody")
-    page.screenshots("borrowed")
+    page.see("Only its holder can return it").screenshots("borrowed")
     page.click("Audit").see("1–50").fill("Search", "late").see("1–1").see("Denied", "tbody")
     page.screenshots("audit")
 

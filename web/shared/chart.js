@@ -48,6 +48,17 @@ function outline(steps, closed) {
   }).join("");
 }
 
+/**
+ * The outline of a limit, which holds through gaps and from edge to edge.
+ * @param {{slot: number, height: number}[]} steps
+ * @param {number} slots
+ */
+function unbrokenOutline(steps, slots) {
+  const turns = steps.map(({ slot, height }, index) =>
+    `${index === 0 ? "M0 " : `H${slot}V`}${(100 - height).toFixed(2)}`);
+  return turns.length > 0 ? `${turns.join("")}H${slots}` : "";
+}
+
 /** @param {Chart} chart */
 function timeAxis(chart) {
   const from = Date.parse(chart.from);
@@ -100,8 +111,11 @@ export function usageChart(chart) {
   svg("svg", { viewBox: `0 0 ${slots} 100`, preserveAspectRatio: "none", "aria-hidden": "true" },
     svg("path", { class: "area", d: outline(steps((point) => point.value), true) }),
     svg("path", { class: "value", d: outline(steps((point) => point.value), false) }),
-    names.limit &&
-      svg("path", { class: "limit", d: outline(steps((point) => point.limit || 0), false) })),
+    names.limit && svg("path",
+      { class: "limit", d: unbrokenOutline(steps((point) => point.limit || 0), slots) })),
+  points.slice(-1).map((point) => h("span", {
+    class: "chart-latest", style: { left: across(point), bottom: `${(point.value / top) * 100}%` },
+  })),
   points.filter((point) => point.events).map((point) => h("span", {
     class: "chart-event",
     style: { left: across(point), height: `${4 + (16 * (point.events || 0)) / mostEvents}%` },

@@ -70,14 +70,29 @@ export function show(parent, ...children) {
 }
 
 /**
+ * Notes where the focus is. The function that it gives puts the focus back on the element that
+ * then has the same `data-key`.
+ * @param {Element} scope
+ */
+export function rememberFocus(scope) {
+  const focused = document.activeElement;
+  const key = focused && scope.contains(focused) ? focused.getAttribute("data-key") : null;
+  return () => {
+    const successor = key && scope.querySelector(`[data-key="${CSS.escape(key)}"]`);
+    if (successor instanceof HTMLElement && successor !== document.activeElement) {
+      successor.focus({ preventScroll: true });
+    }
+  };
+}
+
+/**
  * Like show, for what updates by itself: children that look the same are kept, with their
  * listeners and any selection, and the focus returns to the element with the same `data-key`.
  * @param {Element} parent
  * @param {...Child} children
  */
 export function redraw(parent, ...children) {
-  const focused = document.activeElement;
-  const key = focused && parent.contains(focused) ? focused.getAttribute("data-key") : null;
+  const restoreFocus = rememberFocus(parent);
   const fresh = nodesOf(children);
   const old = Array.from(parent.childNodes);
   fresh.forEach((node, index) => {
@@ -88,8 +103,5 @@ export function redraw(parent, ...children) {
     }
   });
   old.slice(fresh.length).forEach((node) => node.remove());
-  const successor = key && parent.querySelector(`[data-key="${CSS.escape(key)}"]`);
-  if (successor instanceof HTMLElement && successor !== document.activeElement) {
-    successor.focus({ preventScroll: true });
-  }
+  restoreFocus();
 }

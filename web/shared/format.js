@@ -82,11 +82,19 @@ export function label(name) {
 }
 
 /**
- * A message from the server as a sentence, with its times as the page writes them.
+ * A message from the server, with its times and arrows as the page writes them.
+ * @param {string} message
+ */
+export function phrase(message) {
+  return message.replace(/ -> /g, " → ").replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) =>
+    Number.isNaN(Date.parse(time)) ? time : dateTime(time));
+}
+
+/**
+ * The same as a sentence.
  * @param {string} message
  */
 export function sentence(message) {
-  const text = message.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ/g, (time) =>
-    Number.isNaN(Date.parse(time)) ? time : dateTime(time));
+  const text = phrase(message);
   return text.charAt(0).toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
 }

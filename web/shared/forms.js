@@ -1,6 +1,6 @@
 // Forms, buttons that wait for the server, dialogs and toasts.
 
-import { h, show } from "./dom.js";
+import { h, rememberFocus, show } from "./dom.js";
 import { sentence } from "./format.js";
 import { notice } from "./widgets.js";
 
@@ -150,10 +150,12 @@ export function ask(options, ...children) {
   };
   const beside = button("Cancel", () => dialog.close());
   show(dialog, h("h2", {}, options.title), form({ ...options, submit, beside }, ...children));
+  const restoreFocus = rememberFocus(document.body);
   document.body.append(dialog);
   dialog.showModal();
   return new Promise((resolve) => dialog.addEventListener("close", () => {
     dialog.remove();
+    restoreFocus();
     resolve(dialog.returnValue === "done");
   }));
 }

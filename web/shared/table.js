@@ -106,8 +106,16 @@ export function pagedTable({ columns, load, filters, whenEmpty }) {
     refresh().catch((error) => show(message, notice("bad", messageOf(error))));
   }
 
-  back.onclick = () => trail.length > 1 && go(trail.slice(0, -1));
-  forward.onclick = () => following && go([...trail, following]);
+  /** @param {Position[]} positions */
+  function turnTo(positions) {
+    go(positions);
+    if (grid.getBoundingClientRect().top < 0) {
+      grid.scrollIntoView();
+    }
+  }
+
+  back.onclick = () => trail.length > 1 && turnTo(trail.slice(0, -1));
+  forward.onclick = () => following && turnTo([...trail, following]);
   controls.onsubmit = (event) => event.preventDefault();
   controls.oninput = () => {
     clearTimeout(typing);

@@ -29,7 +29,9 @@ export function badge(text, tone = "plain") {
 
 /** @param {string} state */
 export function stateBadge(state) {
-  return badge(state === "ok" ? "OK" : label(state), toneOf(state));
+  /** @type {Record<string, string>} */
+  const names = { ok: "OK", degraded: "Read-only" };
+  return badge(names[state] || label(state), toneOf(state));
 }
 
 /**

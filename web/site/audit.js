@@ -1,7 +1,7 @@
 import { get } from "../shared/api.js";
 import { h, show } from "../shared/dom.js";
 import { downloadButton } from "../shared/files.js";
-import { dateTime, duration, label, sentence } from "../shared/format.js";
+import { dateTime, duration, label, phrase, sentence } from "../shared/format.js";
 import { field, input, select } from "../shared/forms.js";
 import { pagedTable } from "../shared/table.js";
 import { badge, card, pageHeader } from "../shared/widgets.js";
@@ -22,7 +22,7 @@ function detailOf({ detail, event, held_for: heldFor, lease_id: leaseId }) {
   const isCoded = event === "denied" || event === "warning";
   const text = detail ? sentence(isCoded ? detail.replace(/^\w+: /, "") : detail) : "";
   return [
-    event === "standing" ? detail.replace("->", "→") : text,
+    event === "standing" ? phrase(detail) : text,
     heldFor > 0 && ` Held for ${duration(heldFor)}.`,
     leaseId && h("small", { class: "mono" }, leaseId),
   ];

@@ -25,7 +25,7 @@ function summary(points) {
     : (full.length > 0 ? badge("Just enough seats", "info") : badge("Enough seats", "good"));
   return [
     h("span", { class: "muted" }, `Peak ${number(peak)} · ${countOf(denials, "denial")}`),
-    points.some((point) => point.seats > 0) && verdict,
+    peak > 0 && verdict,
   ];
 }
 
@@ -49,11 +49,14 @@ function chartsOf({ from, to, step, products }) {
  */
 export async function chartsCard(view, range, onRange) {
   const charts = h("div", { class: "stack" });
+  let drawn = "";
   async function update() {
     const asked = range;
     /** @type {History} */
     const history = await get("/api/history", { range });
-    if (asked === range) {
+    // Drawing the same again would lose the point that is being read.
+    if (asked === range && drawn !== JSON.stringify(history)) {
+      drawn = JSON.stringify(history);
       redraw(charts, history.products.length > 0
         ? chartsOf(history) : empty("No use has been recorded in this time."));
     }

@@ -3,7 +3,7 @@
 import { ApiError, post } from "../shared/api.js";
 import { h } from "../shared/dom.js";
 import { dropZone, saveFile } from "../shared/files.js";
-import { sentence } from "../shared/format.js";
+import { phrase, sentence } from "../shared/format.js";
 import { button } from "../shared/forms.js";
 import { icon } from "../shared/icons.js";
 import { notice } from "../shared/widgets.js";
@@ -17,7 +17,7 @@ export function outcomeNotice({ changed, changes, state }) {
   return notice(isServing ? "good" : "warn",
     changed ? "The vendor’s reply was taken in." : "Nothing changed: the site has this already.",
     !isServing && ` The site is ${state}.`,
-    changed && h("ul", {}, changes.map((change) => h("li", {}, sentence(change)))));
+    changed && h("ul", {}, changes.map((change) => h("li", {}, phrase(change)))));
 }
 
 /**
@@ -29,7 +29,7 @@ export function outcomeNotice({ changed, changes, state }) {
 export function exchange(route, body) {
   return post(`/api/admin/${route}`, body).catch((error) => {
     if (error instanceof ApiError && error.body.changed) {
-      error.message = [error.message, ...error.body.changes].map(sentence).join(" ");
+      error.message = `${sentence(error.message)} Changed: ${error.body.changes.join("; ")}`;
     }
     throw error;
   });

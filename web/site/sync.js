@@ -3,7 +3,7 @@
 import { post } from "../shared/api.js";
 import { h, redraw, show } from "../shared/dom.js";
 import { dateTime, relative, sentence } from "../shared/format.js";
-import { field, form, input } from "../shared/forms.js";
+import { field, form, input, messageOf } from "../shared/forms.js";
 import { card, facts, notice, pageHeader } from "../shared/widgets.js";
 import { exchange, fileSteps, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
 import { standingBanner } from "./standing.js";
@@ -19,12 +19,12 @@ export function syncFacts({ sync, last_sync: last, now, site_id: siteId }) {
   const failed = sync.last_failure
     ? `The last sync failed${sync.last_attempt ? `, ${relative(sync.last_attempt, now)}` : ""}. `
     : "The last check for revocations failed. ";
-  const byFile = "By file, whenever you choose";
+  const next = sync.next && Date.parse(sync.next) > Date.parse(now) ? when(sync.next) : "Due now";
   return h("div", { class: "stack" },
     failure && notice("warn", h("strong", {}, failed), sentence(failure.message)),
     facts([
       ["Last sync", last ? when(last) : "Never"],
-      ["Next sync", sync.online ? (sync.next ? when(sync.next) : "In a moment") : byFile],
+      ["Next sync", sync.online ? next : "By file, whenever you choose"],
       ["Address", sync.cloud],
       ["Site id", siteId && h("code", {}, siteId)],
     ]));
@@ -32,13 +32,22 @@ export function syncFacts({ sync, last_sync: last, now, site_id: siteId }) {
 
 /**
  * @param {Status} status
- * @param {() => Promise<void>} refresh
+ * @param {() => Promise<Status>} refresh
  */
 function onlineForm(status, refresh) {
   const outcome = h("div", { role: "status" });
   const submit = async (/** @type {Record<string, string>} */ values) => {
     show(outcome);
-    show(outcome, outcomeNotice(await exchange("sync", values).finally(refresh)));
+    try {
+      show(outcome, outcomeNotice(await exchange("sync", values)));
+      await refresh();
+    } catch (error) {
+      const failure = (await refresh()).sync.last_failure;
+      // The status shows most causes itself.
+      if (!failure || messageOf(error) !== sentence(failure.message)) {
+        throw error;
+      }
+    }
   };
   return [
     form({ action: "Sync now", submit }, !status.sync.online &&
@@ -58,6 +67,7 @@ export async function syncPage(view) {
   function draw(status) {
     redraw(standing, status.state !== "ok" && standingBanner(status, "/sync"));
     redraw(link, syncFacts(status));
+    return status;
   }
   const refresh = () => loadStatus().then(draw);
   const download = () => post("/api/admin/sync", { offline: true }).then(saveRequest);
