@@ -159,3 +159,14 @@ def test_an_app_activates_by_file_too(world, cloud, license):
     assert app.do("request", license["license_key"], request) == OK
     assert app.do("import", cloud.exchange(request)) == app.do("acquire") == OK
     assert int(app.ask("left")) > 365 * 86400
+
+
+def test_a_read_only_app_is_restored_by_a_new_key(laptop, clock, cloud, front):
+    front.answer = lambda request: None
+    clock.set(days=8)
+    app = laptop.holder(cloud=front.url)
+    app.wait_for("read_only")
+    front.answer = relay(cloud)
+    assert app.do("activate", cloud.issue(seats=1, single_device=True)["license_key"]) == OK
+    app.wait_for("restored")
+    assert app.mode() == "full"
