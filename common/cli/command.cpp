@@ -6,6 +6,7 @@
 #include "common/base/build_info.hpp"
 #include "common/base/files.hpp"
 #include "common/base/text.hpp"
+#include "common/cli/reference.hpp"
 
 namespace leasehold::cli {
 namespace {
@@ -36,9 +37,10 @@ std::string examples_text(const Program& program, const std::vector<std::string>
 }
 
 void declare(CLI::App& app, const Program& program) {
-  std::vector<Option> shared = program.options;
-  shared.push_back({"json", "", "Print the result as JSON"});
+  const std::vector<Option> shared = shared_options(program);
   app.set_version_flag("--version", fmt::format("{} {}", program.name, build_info::version()));
+  declare(app, {"print-manual", "", "Print the manual page, for man"});
+  declare(app, {"print-completion", "", "Print the completion script, for bash"});
   app.footer(examples_text(program, program.examples));
   app.require_subcommand(0, 1);
   for (const Option& option : shared) {
@@ -90,6 +92,11 @@ Result<int> parse_and_run(const Program& program, std::vector<std::string> words
     return fail("usage", "{}; see '{}{} --help'", printable(error.what()), program.name,
                 chosen.empty() ? "" : " " + chosen.front()->get_name());
   }
+  if (const bool manual = app.count("--print-manual") > 0;
+      manual || app.count("--print-completion") > 0) {
+    Arguments().print({}, manual ? manual_page(program) : bash_completion(program));
+    return 0;
+  }
   if (app.get_subcommands().empty()) {
     return fail("usage", "no command was given; see '{} --help'", program.name);
   }
@@ -113,6 +120,12 @@ int report(const Program& program, const Error& error) {
 }
 
 }  // namespace
+
+std::vector<Option> shared_options(const Program& program) {
+  std::vector<Option> shared = program.options;
+  shared.push_back({"json", "", "Print the result as JSON"});
+  return shared;
+}
 
 std::string Arguments::text(std::string_view name) const {
   const auto given = all(name);
