@@ -73,7 +73,10 @@ void apply_options(CURL* curl, const ClientOptions& options, const Url& url) {
 }
 
 Result<HeaderList> header_list(const Call& call) {
-  std::vector<std::string> lines{"Expect:"};
+  std::vector<std::string> lines;
+  if (!call.aws) {  // libcurl would sign this header, which it then does not send
+    lines.emplace_back("Expect:");
+  }
   if (!call.body.empty() && find_header(call.headers, "Content-Type").empty()) {
     lines.emplace_back("Content-Type: application/json");
   }
