@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "common/base/result.hpp"
+
+// Encryption of stored secrets with AES-256-GCM.
+namespace leasehold::crypto {
+
+inline constexpr size_t sealing_key_bytes = 32;
+
+// Base64 of a random nonce, the ciphertext and the tag. `context` is authenticated but not stored,
+// so a sealed value cannot be moved to another place.
+std::string seal(std::string_view key, std::string_view secret, std::string_view context);
+
+// The code is "damaged" if the key or the context differs, or the text was changed.
+Result<std::string> unseal(std::string_view key, std::string_view sealed, std::string_view context);
+
+}  // namespace leasehold::crypto
