@@ -1,0 +1,193 @@
+// What can be done to licenses, each as a dialog.
+
+import { post } from "../shared/api.js";
+import { navigate, reload } from "../shared/app.js";
+import { h } from "../shared/dom.js";
+import { countOf, date } from "../shared/format.js";
+import { ask, field, input, toast } from "../shared/forms.js";
+import { codeBlock, notice } from "../shared/widgets.js";
+import { checkbox, customerOf, reasonField } from "./parts.js";
+import { changedTerms, rethrowWithTitles, termFields } from "./terms.js";
+
+/** @typedef {import("./parts.js").Row} Row */
+/** @typedef {import("../shared/dom.js").Child} Child */
+
+/**
+ * @param {Row} license
+ * @param {string} action
+ * @param {object} body
+ */
+function act(license, action, body) {
+  return post(`/api/admin/licenses/${license.license_id}/${action}`, body).catch(rethrowWithTitles);
+}
+
+/**
+ * Asks, posts what `body` makes of the answers, and shows the page afresh.
+ * @param {Row} license
+ * @param {string} action
+ * @param {{title: string, action: string, done: string, danger?: boolean,
+ *     body?: (values: Record<string, string>) => object}} words
+ * @param {...Child} children
+ */
+async function confirm(license, action, words, ...children) {
+  const submit = (/** @type {Record<string, string>} */ values) =>
+    act(license, action, words.body ? words.body(values) : values);
+  if (await ask({ ...words, submit }, ...children)) {
+    toast(words.done);
+    reload();
+  }
+}
+
+/** @param {Row} issued */
+function showKey(issued) {
+  const dialog = h("dialog", { "aria-label": "License key" },
+    h("h2", {}, `The key for ${customerOf(issued)}`),
+    h("div", { class: "stack" },
+      codeBlock(issued.license_key),
+      issued.mailed
+        ? notice("good", `It is being mailed to ${issued.email}, and is not shown again.`)
+        : notice("warn", "Copy it now and give it to the customer. It is not shown again."),
+      h("div", { class: "row" },
+        h("button", { type: "button", class: "primary", onclick: () => dialog.close() }, "Done"))));
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.remove())));
+}
+
+export async function issue() {
+  /** @type {Row} */
+  let issued = {};
+  const submit = async (/** @type {Record<string, string>} */ values) => {
+    issued = await post("/api/admin/licenses", changedTerms(values, null)).catch(rethrowWithTitles);
+  };
+  if (await ask({ title: "New license", action: "Issue", submit }, ...termFields(null))) {
+    await showKey(issued);
+    navigate(`/licenses/${issued.license_id}`);
+  }
+}
+
+/** @param {Row} license */
+export async function reissue(license) {
+  /** @type {Row} */
+  let issued = {};
+  const submit = async (/** @type {Record<string, string>} */ values) => {
+    issued = await act(license, "reissue-key", values);
+  };
+  const effect = license.single_device
+    ? "The old key stops working, and the machine needs the new one within 7 days."
+    : "The old key stops working. A paired site goes on as before.";
+  if (await ask({ title: "Replace the key?", action: "Replace", submit },
+    h("p", {}, effect), reasonField())) {
+    await showKey(issued);
+    reload();
+  }
+}
+
+/** @param {Row} license */
+export function edit(license) {
+  return confirm(license, "change", {
+    title: "Edit license", action: "Save", done: "Saved. The customer gets it at the next sync.",
+    body: (values) => changedTerms(values, license),
+  }, ...termFields(license), reasonField());
+}
+
+function extensionFields() {
+  return h("div", { class: "field-grid" },
+    field("By days", input("days", { type: "number", min: 1, placeholder: "365" })),
+    field("Or until", input("until", { placeholder: "2030-12-31" })));
+}
+
+/** @param {Record<string, string>} values */
+function extensionOf({ days, until, reason }) {
+  if (Boolean(days) === Boolean(until)) {
+    throw new Error("give either a number of days or a date");
+  }
+  return days ? { days: Number(days), reason } : { valid_until: until, reason };
+}
+
+/** @param {Row} license */
+export function renew(license) {
+  return confirm(license, "extend",
+    { title: "Renew license", action: "Renew", done: "Renewed.", body: extensionOf },
+    h("p", {}, "Days count from its end, or from today if it has ended."),
+    extensionFields(), reasonField());
+}
+
+/** @param {Row[]} licenses */
+export async function extendMany(licenses) {
+  const able = licenses.filter((license) => license.status !== "revoked" && license.valid_until);
+  if (able.length === 0) {
+    throw new Error("none of these licenses has an end that can be moved");
+  }
+  const submit = async (/** @type {Record<string, string>} */ values) => {
+    const ids = able.map((license) => license.license_id).filter((id) => values[id]);
+    const { extended, skipped } =
+      await post("/api/admin/extend", { license_ids: ids, ...extensionOf(values) });
+    const rest = skipped.length > 0 ? ` Skipped ${skipped.length} that already run longer.` : "";
+    toast(`Extended ${countOf(extended.length, "license")}.${rest}`);
+  };
+  return ask({ title: "Extend many licenses", action: "Extend", submit },
+    h("p", {}, "These match your filters. Untick any to leave it as it is."),
+    h("div", { class: "choices" }, able.map((license) => checkbox(license.license_id,
+      `${customerOf(license)} · ${license.product} · ${date(license.valid_until)}`, true))),
+    extensionFields(), reasonField());
+}
+
+const SEEN_BY_CUSTOMER = "The customer sees this.";
+
+/** @param {Row} license */
+export function suspend(license) {
+  return confirm(license, "suspend",
+    { title: "Suspend this license?", action: "Suspend", danger: true, done: "Suspended." },
+    h("p", {}, "Seats are refused until you resume it."), reasonField(SEEN_BY_CUSTOMER));
+}
+
+/** @param {Row} license */
+export function resume(license) {
+  return confirm(license, "resume",
+    { title: "Resume this license?", action: "Resume", done: "Resumed." }, reasonField());
+}
+
+/** @param {Row} license */
+export function revoke(license) {
+  return confirm(license, "revoke",
+    { title: "Revoke this license?", action: "Revoke", danger: true, done: "Revoked." },
+    h("p", {}, "This cannot be undone. If it is the customer's last license, their recorded ",
+      "credentials are offboarded too."), reasonField(SEEN_BY_CUSTOMER));
+}
+
+/** @param {Row} license */
+export function remind(license) {
+  return confirm(license, "remind",
+    { title: "Send a reminder?", action: "Send", done: "The reminder is on its way." },
+    h("p", {}, `It tells ${license.email || "the owner"} when the license ends.`));
+}
+
+/** @param {Row} license */
+export function approveMove(license) {
+  return confirm(license, "approve-migration",
+    { title: "Approve the next move?", action: "Approve", done: "The customer can now try again." },
+    h("p", {}, "A machine that never connects goes on running until its grace is over, so make ",
+      "sure that the old one is gone."), reasonField());
+}
+
+/**
+ * @param {Row} license
+ * @param {Row} flag
+ */
+export function clearFlag(license, flag) {
+  return confirm(license, "clear-flag", {
+    title: "Clear this flag?", action: "Clear", done: "Cleared.",
+    body: (values) => ({ ...values, flag: flag.id }),
+  }, reasonField());
+}
+
+/** @param {Row} license */
+export function allowCallback(license) {
+  const url = license.site.callback_url;
+  return confirm(license, "allow-callback", {
+    title: "Allow this callback?", action: "Allow", done: "Allowed.",
+    body: (values) => ({ ...values, url }),
+  }, h("p", {}, "This server will call the address when it stops one of the site's licenses. ",
+    "Check that it is the customer's, and nothing inside your own network."), codeBlock(url));
+}

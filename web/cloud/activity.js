@@ -1,0 +1,66 @@
+// The audit trail, Stripe's orders and the outbox.
+
+import { get } from "../shared/api.js";
+import { navigate } from "../shared/app.js";
+import { h, show } from "../shared/dom.js";
+import { label, sentence } from "../shared/format.js";
+import { segments } from "../shared/forms.js";
+import { card, notice, pageHeader } from "../shared/widgets.js";
+import {
+  auditTable, licenseLink, longTable, outcomeBadge, textColumn, timeColumn,
+} from "./parts.js";
+
+/**
+ * @param {string} member that tells what went wrong
+ * @returns {import("./parts.js").Column}
+ */
+function stateColumn(member) {
+  return { title: "State", cell: (row) =>
+    [outcomeBadge(row.state), row[member] && h("small", {}, sentence(row[member]))] };
+}
+
+async function auditView() {
+  return [auditTable((await get("/api/admin/audit", { limit: 1000 })).entries, true)];
+}
+
+async function ordersView() {
+  const [overview, { orders }] =
+    await Promise.all([get("/api/admin/overview"), get("/api/admin/orders")]);
+  return [
+    !overview.stripe && notice("info", "Stripe is not set up."),
+    longTable([
+      timeColumn(),
+      { title: "Order", kind: "nowrap", cell: (order) =>
+        [order.email, h("small", { class: "mono" }, order.id)] },
+      stateColumn("problem"),
+      timeColumn("Paid through", "paid_through"),
+      { title: "License", kind: "nowrap", cell: (order) => licenseLink(order.license_id) },
+    ], orders, "No orders yet.", 25),
+  ];
+}
+
+async function outboxView() {
+  const [overview, { items }] =
+    await Promise.all([get("/api/admin/overview"), get("/api/admin/outbox")]);
+  return [
+    !overview.mail && notice("info", "Mail is not set up, so no keys or reminders are sent."),
+    longTable([
+      timeColumn(),
+      { title: "Kind", kind: "nowrap", cell: (item) => label(item.kind.replace(/_.*/, "")) },
+      textColumn("About", "about"),
+      stateColumn("error"),
+      textColumn("Attempts", "attempts", "number"),
+    ], items, "Nothing has been queued.", 25),
+  ];
+}
+
+/** @param {import("../shared/app.js").View} view */
+export async function activityPage({ root, query }) {
+  const views = new Map([["orders", ordersView], ["outbox", outboxView]]);
+  const chosen = query.get("show") || "audit";
+  show(root,
+    pageHeader("Activity", "Who did what, what Stripe reported, and what this server sent",
+      segments("Show", [["audit", "Audit trail"], ["orders", "Orders"], ["outbox", "Outbox"]],
+        chosen, (value) => navigate(`/activity?show=${value}`))),
+    card({}, await (views.get(chosen) || auditView)()));
+}

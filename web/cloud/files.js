@@ -1,0 +1,137 @@
+// Request files from machines behind an air gap, and spreadsheets.
+
+import { post, withQuery } from "../shared/api.js";
+import { h, show } from "../shared/dom.js";
+import { downloadLink, dropZone, saveFile } from "../shared/files.js";
+import { countOf, dateTime, label, sentence } from "../shared/format.js";
+import { button, field, select, valuesOf } from "../shared/forms.js";
+import { card, notice, pageHeader } from "../shared/widgets.js";
+import { checkbox, customerOf, licenseLink, longTable, textColumn } from "./parts.js";
+
+/** @typedef {import("./parts.js").Row} Row */
+
+/** @param {Blob} file */
+async function answerRequest(file) {
+  const answer = await post("/api/admin/exchange", file);
+  const save = () => saveFile(`reply-${answer.site_id || answer.license_id}.txt`, answer.reply);
+  const isAccepted = ["OK", "RENEWED", "DEVICE_CHANGED"].includes(answer.status);
+  save();
+  return notice(isAccepted ? "good" : "warn", h("div", { class: "row spread" },
+    h("span", {}, `${answer.summary} Send the downloaded reply to the customer. `,
+      licenseLink(answer.license_id, "Open the license")),
+    button("Download again", save, { class: "small" })));
+}
+
+/**
+ * @param {Row} report
+ * @param {boolean} withKeys
+ */
+function rowsTable(report, withKeys) {
+  return longTable([
+    textColumn("Row", "row"),
+    { title: "Action", cell: ({ action }) =>
+      label(withKeys ? action : action.replace(/ted$/, "te")) },
+    { title: "Customer", cell: customerOf },
+    textColumn("Product", "product"),
+    textColumn("Seats", "seats", "number"),
+    withKeys ? textColumn("Key", "license_key", "mono") : { title: "Ends", kind: "nowrap",
+      cell: (row) => (row.valid_until ? dateTime(row.valid_until) : "Never") },
+  ], report.licenses, "The file has no rows.");
+}
+
+/** @param {Row} report */
+function importedView(report) {
+  /** @type {Row[]} */
+  const keyed = report.licenses.filter((/** @type {Row} */ row) => row.license_key);
+  const save = () => saveFile("license-keys.csv", ["row,license_id,license_key",
+    ...keyed.map((row) => `${row.row},${row.license_id},${row.license_key}`), ""].join("\r\n"));
+  return [
+    notice("good", h("div", { class: "row spread" },
+      h("span", {}, `Imported: ${report.created} created, ${report.updated} updated. `,
+        keyed.length > 0 && "The new keys are not shown again."),
+      keyed.length > 0 && button("Download keys", save, { class: "small" }))),
+    rowsTable(report, true),
+  ];
+}
+
+/** @param {import("../shared/api.js").ApiError} error */
+function problemsView(error) {
+  return [notice("bad", sentence(error.message)), error.body.problems && longTable([
+    textColumn("Row", "row"),
+    textColumn("Column", "column", "nowrap"),
+    textColumn("Problem", "message"),
+  ], error.body.problems, "")];
+}
+
+/**
+ * @param {Blob} file
+ * @param {Record<string, string>} options
+ * @param {boolean} isDryRun
+ */
+function sendSheet(file, { date_order: order, update, mail_keys: mail }, isDryRun) {
+  const query =
+    { dry_run: isDryRun, date_order: order, update: Boolean(update), mail_keys: Boolean(mail) };
+  return post(withQuery("/api/admin/import", query), file);
+}
+
+/**
+ * @param {Row} report of a dry run
+ * @param {() => unknown} proceed
+ */
+function previewView(report, proceed) {
+  const count = report.created + report.updated;
+  return [
+    report.warnings.map((/** @type {string} */ text) => notice("warn", sentence(text))),
+    notice("info", `Nothing is stored yet: ${report.created} to create, ${report.updated} to ` +
+      `update, ${report.unchanged} unchanged.`),
+    rowsTable(report, false),
+    count > 0 &&
+      h("div", {}, button(`Import ${countOf(count, "license")}`, proceed, { class: "primary" })),
+  ];
+}
+
+/**
+ * Shows a dry run, and again whenever the options change, until the file is imported.
+ * @param {Blob} file
+ * @param {HTMLFormElement} options
+ */
+async function previewImport(file, options) {
+  const view = h("div", { class: "stack" });
+  const proceed = async () => {
+    options.onchange = null;
+    show(view, importedView(await sendSheet(file, valuesOf(options), false)));
+  };
+  const preview = () => sendSheet(file, valuesOf(options), true).then(
+    (report) => show(view, previewView(report, proceed)),
+    (error) => show(view, problemsView(error)));
+  options.onchange = preview;
+  await preview();
+  return view;
+}
+
+function spreadsheetCard() {
+  const options = h("form", { class: "filters" },
+    h("div", { class: "stack" },
+      checkbox("update", "Let rows change existing licenses"),
+      checkbox("mail_keys", "Mail each new key to its owner")),
+    field("Dates such as 01/02/2030", select("date_order",
+      [["", "Refuse them"], ["dmy", "Day first"], ["mdy", "Month first"]])));
+  return card({
+    title: "Spreadsheets",
+    about: "A CSV file needs the columns org_id, product, seats and valid_until. You see what " +
+      "it would do before anything is stored.",
+    actions: downloadLink("Export all", "/api/admin/export"),
+  }, options, dropZone("A CSV file of licenses", (file) => previewImport(file, options)));
+}
+
+/** @param {import("../shared/app.js").View} view */
+export function filesPage({ root }) {
+  show(root,
+    pageHeader("Files", "For customers who are never connected, and for your own records"),
+    card({
+      title: "Answer a request",
+      about: "From a site that pairs, syncs or moves by file, or a machine that activates by file.",
+      actions: downloadLink("Revocation list", "/api/admin/revocations"),
+    }, dropZone("A customer's request file", answerRequest)),
+    spreadsheetCard());
+}

@@ -1,0 +1,125 @@
+// One license: its terms, where it runs, and what can be done to it.
+
+import { get } from "../shared/api.js";
+import { h, show } from "../shared/dom.js";
+import { countOf, dateTime, label, number, relative, sentence } from "../shared/format.js";
+import { button } from "../shared/forms.js";
+import { badge, card, facts, notice, pageHeader } from "../shared/widgets.js";
+import * as actions from "./actions.js";
+import { deviceCards, siteCards } from "./history.js";
+import { auditTable, customerOf, statusBadges } from "./parts.js";
+import { listItems } from "./terms.js";
+
+/** @typedef {import("./parts.js").Row} Row */
+/** @typedef {import("../shared/dom.js").Child} Child */
+
+/** @param {?string} text */
+function code(text) {
+  return text && h("span", { class: "mono" }, text);
+}
+
+/**
+ * @param {Child} text
+ * @param {Child} action
+ */
+function request(text, action) {
+  return notice("warn", h("div", { class: "row spread" }, h("span", {}, text), action));
+}
+
+/** @param {Row} license */
+function notices(license) {
+  const small = { class: "small" };
+  const { site, status } = license;
+  const isStopped = status === "suspended" || status === "revoked";
+  const unheard = isStopped && license.revocations.some((/** @type {Row} */ told) =>
+    told.kind === status && !told.confirmed_at);
+  return [
+    isStopped && notice("bad", h("strong", {}, `${label(status)}. `),
+      license.status_reason && `${sentence(license.status_reason)} `,
+      unheard && "The site has not yet confirmed that it knows."),
+    license.migration_waiting && request("A move to another machine waits for your approval.",
+      button("Approve move", () => actions.approveMove(license), small)),
+    ...license.flags.map((/** @type {Row} */ flag) => request(
+      [h("strong", {}, `${label(flag.kind)}. `), sentence(flag.detail)],
+      button("Clear flag", () => actions.clearFlag(license, flag), small))),
+    site && site.callback_url && !site.callback_allowed && request(
+      "The site asks to be called when a license is stopped.",
+      button("Review callback", () => actions.allowCallback(license), small)),
+  ];
+}
+
+/** @param {Row} license */
+function termsCard(license) {
+  const { valid_until: end, single_device: isDevice } = license;
+  const list = (/** @type {Row} */ members) => Object.keys(members).length > 0 &&
+    h("span", { class: "row" }, listItems(members).map((item) => badge(item)));
+  return card({ title: "Terms" }, facts([
+    ["Product", license.product],
+    ["Plan", license.plan],
+    ["Seats",
+      isDevice ? "One machine" : `${number(license.seats)}, counted by ${license.counting}`],
+    ["Overage", license.overage_percent > 0 && `Up to ${license.overage_percent}%`],
+    ["Starts", dateTime(license.valid_from)],
+    ["Ends", end ? `${dateTime(end)} (${relative(end, license.now)})` : "Never"],
+    ["Features", list(license.features)],
+    ["Quotas", list(license.quotas)],
+    !isDevice && ["Grace", `${countOf(license.grace_days, "day")} without a sync, ` +
+      `${countOf(license.expiry_grace_days, "day")} past the end`],
+    ["Borrowing", license.borrow_days > 0 && countOf(license.borrow_days, "day")],
+    ["Trial", license.trial_days > 0 && countOf(license.trial_days, "day")],
+    ["Trial uses", license.trial_uses > 0 && number(license.trial_uses)],
+    ["Cluster", license.cluster_size > 1 && countOf(license.cluster_size, "machine")],
+  ]));
+}
+
+/** @param {Row} license */
+function customerCard(license) {
+  const isOpen = license.status !== "revoked";
+  const small = { class: "small" };
+  return card({
+    title: "Customer",
+    actions: isOpen && [
+      license.valid_until && button("Send reminder", () => actions.remind(license), small),
+      button("Replace key", () => actions.reissue(license), small)],
+  }, facts([
+    ["Customer id", license.org_id],
+    ["Company", license.company],
+    ["Owner", license.owner],
+    ["Email", license.email],
+    ["Price", license.price],
+    ["Subscription", code(license.subscription)],
+    ["Cancelled", license.cancelled_at && dateTime(license.cancelled_at)],
+    ["Key", code(license.masked_key)],
+    ["Next move", license.migration_approved && "Approved"],
+    ["Notes", license.notes && h("span", { class: "lines" }, license.notes)],
+  ]));
+}
+
+/** @param {Row} license */
+function mainActions(license) {
+  return license.status === "revoked" ? [] : [
+    button("Revoke", () => actions.revoke(license), { class: "danger" }),
+    license.status === "suspended"
+      ? button("Resume", () => actions.resume(license))
+      : button("Suspend", () => actions.suspend(license)),
+    button("Edit", () => actions.edit(license)),
+    license.valid_until && button("Renew", () => actions.renew(license), { class: "primary" }),
+  ];
+}
+
+/** @param {import("../shared/app.js").View} view */
+export async function licensePage({ root, id }) {
+  const license = await get(`/api/admin/licenses/${encodeURIComponent(id)}`);
+  const hasPlace = license.site || license.devices.length > 0;
+  const approve = hasPlace && license.status !== "revoked" && !license.migration_waiting &&
+    !license.migration_approved &&
+    button("Approve next move", () => actions.approveMove(license), { class: "small" });
+  show(root,
+    h("a", { class: "back", href: "#/licenses" }, "← All licenses"),
+    pageHeader([customerOf(license), statusBadges(license)], code(license.license_id),
+      ...mainActions(license)),
+    notices(license),
+    h("div", { class: "columns" }, termsCard(license), customerCard(license)),
+    license.single_device ? deviceCards(license, approve) : siteCards(license, approve),
+    card({ title: "Audit trail" }, auditTable(license.audit, false)));
+}

@@ -1,0 +1,115 @@
+// The list of licenses, under the figures that matter.
+
+import { get } from "../shared/api.js";
+import { h, show } from "../shared/dom.js";
+import { countOf, dateTime, number, relative } from "../shared/format.js";
+import { button, field, input, select } from "../shared/forms.js";
+import { pagedTable } from "../shared/table.js";
+import { badge, card, notice, pageHeader, stat } from "../shared/widgets.js";
+import { extendMany, issue } from "./actions.js";
+import { customerOf, licenseLink, statusBadges } from "./parts.js";
+
+/** @typedef {import("./parts.js").Row} Row */
+
+const PAGE_SIZE = 25;
+
+/**
+ * Kept while another page is on show.
+ * @type {Record<string, string>}
+ */
+let filters = {};
+
+/** @param {Row} overview */
+function troubles(overview) {
+  /** @type {[number, string, string, string][]} */
+  const kinds = [
+    [overview.order_problems, "paid order", "not fulfilled", "activity?show=orders"],
+    [overview.outbox_failed, "message", "given up on this week", "activity?show=outbox"],
+    [overview.credentials_failed, "credential", "not revoked", "offboarding"],
+  ];
+  return kinds.filter(([count]) => count > 0).map(([count, noun, what, page]) =>
+    notice("bad", `${countOf(count, noun)} ${what}. `, h("a", { href: `#/${page}` }, "See why")));
+}
+
+/** @param {Row} overview */
+function figures(overview) {
+  const { active, expired, suspended, revoked } = overview.licenses;
+  return card({}, h("div", { class: "stats" },
+    stat("Active licenses", number(active), `of ${number(active + expired + suspended + revoked)}`),
+    stat("Seats sold", number(overview.seats), "on active licenses"),
+    stat("Ending soon", number(overview.expiring), "within 30 days"),
+    stat("Paired sites", number(overview.sites),
+      `${countOf(overview.syncs_last_day, "sync")} in 24 hours`),
+    stat("To review", number(overview.open_flags), "open flags")));
+}
+
+/** @param {string[]} plans */
+function filterFields(plans) {
+  return [
+    field("Owner", input("owner",
+      { type: "search", placeholder: "Company, name, email or id", value: filters.owner })),
+    field("Status", select("status", [["", "Any"], ["active", "Active"], ["expired", "Expired"],
+      ["suspended", "Suspended"], ["revoked", "Revoked"], ["cancelled", "Cancelled"],
+      ["attention", "Needs review"]], filters.status)),
+    field("Plan", select("plan", [["", "Any"],
+      ...plans.map((plan) => /** @type {[string, string]} */ ([plan, plan]))], filters.plan)),
+    field("Ends within", select("expires_within", [["", "Any time"], ["7", "7 days"],
+      ["30", "30 days"], ["90", "90 days"], ["365", "A year"]], filters.expires_within)),
+  ];
+}
+
+/**
+ * @param {Row} license
+ * @param {string} now
+ */
+function lastSync(license, now) {
+  const unpaired = license.single_device ? "Single device" : "Not paired";
+  return license.last_sync
+    ? relative(license.last_sync, now)
+    : h("span", { class: "muted" }, unpaired);
+}
+
+/**
+ * @param {string} now
+ * @returns {import("./parts.js").Column[]}
+ */
+function columns(now) {
+  return [
+    { title: "Customer", cell: (license) => [licenseLink(license.license_id, customerOf(license)),
+      h("small", {}, license.email || license.owner)] },
+    { title: "Product", cell: (license) => [license.product, h("small", {}, license.plan)] },
+    { title: "Seats", kind: "number", cell: (license) => number(license.seats) },
+    { title: "Status", cell: (license) => h("span", { class: "row" }, statusBadges(license),
+      license.open_flags > 0 && badge(countOf(license.open_flags, "flag"), "warn"),
+      license.migration_waiting && badge("Move waiting", "warn")) },
+    { title: "Ends", kind: "nowrap", cell: ({ valid_until: end }) =>
+      (end ? [dateTime(end), h("small", {}, relative(end, now))] : "Never") },
+    { title: "Last sync", kind: "nowrap", cell: (license) => lastSync(license, now) },
+  ];
+}
+
+/** @param {import("../shared/app.js").View} view */
+export async function licensesPage({ root }) {
+  const overview = await get("/api/admin/overview");
+  const list = pagedTable({
+    columns: columns(overview.now),
+    filters: filterFields(overview.plans),
+    whenEmpty: "No licenses yet. Issue one here, or import a spreadsheet under Files.",
+    load: async (values, cursor) => {
+      filters = values;
+      const offset = cursor || 0;
+      const page = await get("/api/admin/licenses", { ...values, offset, limit: PAGE_SIZE });
+      const next = offset + PAGE_SIZE < page.total && offset + PAGE_SIZE;
+      return { rows: page.licenses, total: page.total, next };
+    },
+  });
+  const extend = async () => {
+    if (await extendMany((await get("/api/admin/licenses", filters)).licenses)) {
+      await list.refresh();
+    }
+  };
+  show(root,
+    pageHeader("Licenses", `Issued by ${overview.issuer}`,
+      button("Extend many", extend), button("New license", issue, { class: "primary" })),
+    troubles(overview), figures(overview), card({}, list.element));
+}

@@ -1,0 +1,112 @@
+// Small parts that several of the vendor's pages use.
+
+import { h } from "../shared/dom.js";
+import { dateTime, label } from "../shared/format.js";
+import { field, input } from "../shared/forms.js";
+import { pagedTable } from "../shared/table.js";
+import { badge, stateBadge } from "../shared/widgets.js";
+
+/** @typedef {Record<string, any>} Row an object of the admin API */
+/** @typedef {import("../shared/table.js").Column<Row>} Column */
+
+/** @type {Record<string, import("../shared/widgets.js").Tone>} */
+const OUTCOME_TONES = {
+  ok: "good", renewed: "good", done: "good", fulfilled: "good", revoked: "good",
+  active: "info", waiting: "info", pending: "info",
+  retrying: "warn", unpaid: "warn", device_changed: "warn",
+  failed: "bad", problem: "bad", wrong_machine: "bad",
+};
+
+/**
+ * How an attempt ended, where a revoked credential is a success.
+ * @param {string} outcome
+ */
+export function outcomeBadge(outcome) {
+  return badge(outcome === "ok" ? "OK" : label(outcome), OUTCOME_TONES[outcome]);
+}
+
+/** @param {Row} license */
+export function statusBadges(license) {
+  const isCancelled = license.cancelled_at && license.status === "active";
+  return [stateBadge(license.status), isCancelled && badge("Cancelled", "warn")];
+}
+
+/** @param {Row} license */
+export function customerOf(license) {
+  const isStripeId = license.org_id.startsWith("cus_");
+  return license.company || (isStripeId && license.owner) || license.org_id;
+}
+
+/**
+ * @param {?string} id
+ * @param {string} [text] in place of the id
+ */
+export function licenseLink(id, text) {
+  return id && h("a", { href: `#/licenses/${id}`, class: text ? "name" : "mono" }, text || id);
+}
+
+export function reasonField(hint = "Kept in the audit trail.") {
+  return field("Reason", input("reason", { maxlength: 200 }), hint);
+}
+
+/**
+ * @param {string} name
+ * @param {string} text
+ */
+export function checkbox(name, text, checked = false) {
+  return h("label", { class: "check" },
+    h("input", { type: "checkbox", name, checked }), h("span", {}, text));
+}
+
+/**
+ * @param {string} title
+ * @param {string} member
+ * @param {string} [kind]
+ * @returns {Column}
+ */
+export function textColumn(title, member, kind) {
+  return { title, kind, cell: (row) => row[member] };
+}
+
+/** @returns {Column} */
+export function timeColumn(title = "Time", member = "at") {
+  return { title, kind: "nowrap", cell: (row) => row[member] && dateTime(row[member]) };
+}
+
+/**
+ * A table of rows that are all at hand, a few at a time.
+ * @param {Column[]} columns
+ * @param {Row[]} rows
+ * @param {string} whenEmpty
+ */
+export function longTable(columns, rows, whenEmpty, size = 10) {
+  const { element } = pagedTable({
+    columns,
+    whenEmpty,
+    load: async (_, cursor) => {
+      const end = (cursor || 0) + size;
+      const total = rows.length;
+      return { rows: rows.slice(end - size, end), next: end < total && end, total };
+    },
+  });
+  element.classList.toggle("one-page", rows.length <= size);
+  return element;
+}
+
+/**
+ * @param {Row[]} entries oldest first
+ * @param {boolean} namesLicenses
+ */
+export function auditTable(entries, namesLicenses) {
+  /** @type {Column[]} */
+  const columns = [
+    timeColumn(),
+    { title: "Action", kind: "nowrap", cell: (entry) => [label(entry.action),
+      namesLicenses && h("small", {}, licenseLink(entry.license_id))] },
+    textColumn("By", "actor"),
+    textColumn("Reason", "reason"),
+    textColumn("Detail", "detail", "wide"),
+  ];
+  return longTable(columns, [...entries].reverse(), "Nothing has happened yet.",
+    namesLicenses ? 25 : 10);
+}

@@ -1,0 +1,153 @@
+// The form for a license's terms. Values go to the server as they were typed.
+
+import { h } from "../shared/dom.js";
+import { field, input, select } from "../shared/forms.js";
+
+/** @typedef {import("./parts.js").Row} Row */
+/**
+ * @typedef {object} Term
+ * @property {string} name
+ * @property {string} title
+ * @property {import("../shared/dom.js").Attributes} [attributes]
+ * @property {[string, string][]} [options]
+ * @property {string} [hint]
+ * @property {boolean} [isRare] it is folded away
+ */
+
+/**
+ * @param {string} name
+ * @param {string} title
+ * @param {string} placeholder the default
+ * @returns {Term}
+ */
+function rareNumber(name, title, placeholder) {
+  return { name, title, isRare: true, attributes: { type: "number", min: 0, placeholder } };
+}
+
+/** @type {Term[]} */
+const TERMS = [
+  { name: "org_id", title: "Customer id", attributes: { required: true, placeholder: "acme" } },
+  { name: "company", title: "Company" },
+  { name: "owner", title: "Owner" },
+  { name: "product", title: "Product", attributes: { required: true, placeholder: "cad" } },
+  { name: "plan", title: "Plan" },
+  { name: "seats", title: "Seats", attributes: { type: "number", min: 0, required: true } },
+  { name: "valid_until", title: "Ends", hint: "That whole day, or never",
+    attributes: { required: true, placeholder: "2030-12-31" } },
+  { name: "email", title: "Email", attributes: { type: "email" } },
+  { name: "price", title: "Price" },
+  { name: "features", title: "Features", attributes: { placeholder: "render; export=pdf" } },
+  { name: "notes", title: "Notes", hint: "Only you see these." },
+  { name: "single_device", title: "Kind", isRare: true,
+    options: [["false", "Floating seats"], ["true", "Single device"]] },
+  { name: "counting", title: "One seat for each", isRare: true,
+    options: [["device", "Device"], ["session", "Session"], ["user", "User"]] },
+  { name: "valid_from", title: "Starts", isRare: true, attributes: { placeholder: "now" } },
+  rareNumber("grace_days", "Days without a sync", "30"),
+  rareNumber("expiry_grace_days", "Days past the end", "7"),
+  rareNumber("lock_after_days", "Days read-only", "30"),
+  rareNumber("overage_percent", "Overage in percent", "0"),
+  rareNumber("borrow_days", "Days of borrowing", "0"),
+  rareNumber("cluster_size", "Machines in a cluster", "1"),
+  rareNumber("trial_days", "Days of a trial", "0"),
+  rareNumber("trial_uses", "Uses in a trial", "0"),
+  rareNumber("max_lease_ttl", "Longest lease, seconds", "3600"),
+  { name: "quotas", title: "Quotas", isRare: true,
+    attributes: { placeholder: "storage=500; renders=1000/day" } },
+];
+const MAY_BE_EMPTIED = ["company", "owner", "plan", "email", "price", "notes"];
+
+/**
+ * Features or quotas as NAME=VALUE.
+ * @param {Row} members
+ */
+export function listItems(members) {
+  return Object.entries(members).map(([name, value]) => {
+    const text = value instanceof Object ? `${value.limit}${value.per_day ? "/day" : ""}` : value;
+    return value === true ? name : `${name}=${text}`;
+  });
+}
+
+/**
+ * @param {?Row} license
+ * @param {string} name
+ */
+function textOf(license, name) {
+  if (!license) {
+    return "";
+  }
+  const value = license[name];
+  if (name === "valid_until") {
+    return value ? value.replace("T23:59:59Z", "") : "never";
+  }
+  return value instanceof Object ? listItems(value).join("; ") : String(value);
+}
+
+/** @param {?Row} license null for a new one */
+export function termFields(license) {
+  const draw = (/** @type {Term} */ term) => {
+    const value = textOf(license, term.name);
+    const line = term.name === "notes"
+      ? h("textarea", { name: term.name, rows: 2 }, value)
+      : input(term.name, { value, ...term.attributes });
+    const control = term.options ? select(term.name, term.options, value) : line;
+    return field(term.title, control, term.hint);
+  };
+  return [
+    h("div", { class: "field-grid roomy" }, TERMS.filter((term) => !term.isRare).map(draw)),
+    h("details", {}, h("summary", {}, "More terms"),
+      h("div", { class: "field-grid" }, TERMS.filter((term) => term.isRare).map(draw))),
+  ];
+}
+
+/**
+ * The list as an object, in which what was taken out of it is null.
+ * @param {string} text
+ * @param {Row} before
+ * @param {boolean} isQuotas
+ */
+function listChanges(text, before, isQuotas) {
+  const members = new Map(Object.keys(before).map((name) => [name, /** @type {any} */ (null)]));
+  for (const item of text.split(text.includes(";") ? ";" : ",")) {
+    const [name, ...rest] = item.split("=").map((part) => part.trim());
+    const value = rest.length > 0 ? rest.join("=") : "true";
+    const quota = { limit: Number(value.replace(/\/day$/, "")), per_day: value.endsWith("/day") };
+    if (name) {
+      members.set(name, isQuotas ? quota : value);
+    }
+  }
+  return Object.fromEntries(members);
+}
+
+/**
+ * Throws the server's complaint about a field again, with the field named as the form names it.
+ * @param {Error} error
+ * @returns {never}
+ */
+export function rethrowWithTitles(error) {
+  const term = TERMS.find(({ name }) => new RegExp(`^('${name}'|${name}:)`).test(error.message));
+  const message = error.message.replace(/, or give the date order.*/, "");
+  throw new Error(term ? message.replace(/^'?\w+'?/, term.title) : message);
+}
+
+/**
+ * Only what was changed is sent, so that an edit undoes nobody else's.
+ * @param {Record<string, string>} values
+ * @param {?Row} license
+ */
+export function changedTerms(values, license) {
+  /** @type {Row} */
+  const changes = { reason: values.reason };
+  for (const { name } of TERMS) {
+    const value = values[name].replace(/\r\n/g, "\n");
+    if (value === textOf(license, name)) {
+      continue;
+    }
+    if (name === "features" || name === "quotas") {
+      changes[name] = listChanges(value, license ? license[name] : {}, name === "quotas");
+    } else if (value || MAY_BE_EMPTIED.includes(name)) {
+      changes[name] = value;
+    }
+  }
+  return changes;
+}
