@@ -9,11 +9,18 @@ namespace leasehold::cloud {
 cli::Command serve_command();
 // init, rotate-key
 std::vector<cli::Command> key_commands();
-// issue, change, extend, suspend, resume, revoke, approve-migration, allow-callback
+// issue, change, extend, suspend, resume, revoke, approve-migration, allow-callback,
+// reissue-key, remind, clear-flag
 std::vector<cli::Command> license_commands();
-// list, show, audit
+// list, show, audit, outbox, orders
 std::vector<cli::Command> viewing_commands();
 // exchange, revocations
 std::vector<cli::Command> file_commands();
+// import, export
+std::vector<cli::Command> spreadsheet_commands();
+// add-credential, remove-credential, credentials, offboard, ledger
+std::vector<cli::Command> offboarding_commands();
+// backup, restore, and those that give admins access
+std::vector<cli::Command> operating_commands();
 
 }  // namespace leasehold::cloud

@@ -1,8 +1,10 @@
 #include "daemon/cloud/cli/config.hpp"
 
 #include "common/cli/settings.hpp"
+#include "common/cli/table.hpp"
 #include "common/cli/user.hpp"
 #include "common/service/daemon.hpp"
+#include "daemon/cloud/licensing/letters.hpp"
 
 namespace leasehold::cloud {
 
@@ -10,7 +12,12 @@ Result<Config> Config::load(const cli::Arguments& arguments) {
   constexpr uint16_t default_port = 7469;
   LEASEHOLD_TRY(settings, cli::Settings::load(arguments, "/etc/leasehold/cloud.toml"));
   Config config{.state = settings.path("state", "/var/lib/leasehold-cloud"),
-                .server = http::ServerOptions::read(settings, default_port)};
+                .server = http::ServerOptions::read(settings, default_port),
+                .public_url = read_endpoint(settings, "public_url"),
+                .public_metrics = settings.flag("public_metrics", true),
+                .mail = mail::Options::read(settings),
+                .stripe = StripeOptions::read(settings),
+                .offboarding = OffboardingOptions::read(settings)};
   const std::string file =
       settings.path("passphrase_file", service::credential_path("key-passphrase"));
   if (!file.empty()) {
@@ -27,7 +34,21 @@ Result<Config> Config::load(const cli::Arguments& arguments) {
 
 Result<std::unique_ptr<Cloud>> open_cloud(const cli::Arguments& arguments) {
   LEASEHOLD_TRY(config, Config::load(arguments));
-  return Cloud::open(config.state, config.passphrase, system_clock());
+  auto cloud = Cloud::open(config.state, config.passphrase, system_clock());
+  if (cloud && config.mail.is_configured()) {
+    record_mail_settings(**cloud, true, config.public_url);
+  }
+  return cloud;
+}
+
+Status print_list(const cli::Arguments& arguments, const std::function<Json(Work&)>& view,
+                  const std::vector<std::string>& columns, std::string_view when_empty) {
+  LEASEHOLD_TRY(cloud, open_cloud(arguments));
+  const Json result = cloud->read(view);
+  Fields fields(result);
+  const auto rows = fields.objects(fields.names().at(0));
+  arguments.print(result, rows.empty() ? std::string(when_empty) : cli::table_of(rows, columns));
+  return {};
 }
 
 Actor actor_of(const cli::Arguments& arguments) {

@@ -5,7 +5,10 @@
 
 #include "common/cli/command.hpp"
 #include "common/http/server/server.hpp"
+#include "common/mail/mail.hpp"
 #include "daemon/cloud/licensing/cloud.hpp"
+#include "daemon/cloud/offboarding/offboarding.hpp"
+#include "daemon/cloud/payments/offers.hpp"
 
 namespace leasehold::cloud {
 
@@ -14,11 +17,20 @@ struct Config {
   std::string state;
   std::string passphrase;  // of the private keys; empty if they are not encrypted
   http::ServerOptions server;
+  std::string public_url;  // at which customers and admins reach the server
+  bool public_metrics = true;
+  mail::Options mail;
+  StripeOptions stripe;
+  OffboardingOptions offboarding;
 
   static Result<Config> load(const cli::Arguments& arguments);
 };
 
 Result<std::unique_ptr<Cloud>> open_cloud(const cli::Arguments& arguments);
+
+// Prints the one list in the object that `view` gives, as a table of `columns`.
+Status print_list(const cli::Arguments& arguments, const std::function<Json(Work&)>& view,
+                  const std::vector<std::string>& columns, std::string_view when_empty);
 
 // The person at the command line, with their --reason.
 Actor actor_of(const cli::Arguments& arguments);

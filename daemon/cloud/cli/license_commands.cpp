@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
 #include "daemon/cloud/cli/commands.hpp"
@@ -18,19 +20,31 @@ std::string one_line(const License& license, Time now) {
       terms.valid_until ? "until " + format_time(*terms.valid_until) : "without end");
 }
 
-Status issue(const cli::Arguments& arguments) {
-  LEASEHOLD_TRY(fields, read_term_options(arguments));
+Status print_with_key(const cli::Arguments& arguments,
+                      const std::function<Result<IssuedLicense>(Work&)>& action) {
   LEASEHOLD_TRY(cloud, open_cloud(arguments));
-  const auto issued =
-      cloud->write(actor_of(arguments), [&](Work& work) { return issue_license(work, fields); });
+  const auto issued = cloud->write(actor_of(arguments), action);
   if (!issued) {
     return blame_option(issued.error());
   }
   const Time now = cloud->clock().now();
-  arguments.print(license_summary(issued->license, now).set("license_key", issued->key.text()),
-                  fmt::format("{}\nIts key, which is shown only this once:\n\n  {}\n",
-                              one_line(issued->license, now), issued->key.text()));
+  arguments.print(issued_summary(*issued, now),
+                  fmt::format("{}\nIts key, which is shown only this once:\n\n  {}\n{}",
+                              one_line(issued->license, now), issued->key.text(),
+                              issued->mailed ? fmt::format("\nThe server mails it to {}.",
+                                                           issued->license.email)
+                                             : ""));
   return {};
+}
+
+Status issue(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(fields, read_term_options(arguments));
+  return print_with_key(arguments, [&](Work& work) { return issue_license(work, fields); });
+}
+
+Status reissue(const cli::Arguments& arguments) {
+  return print_with_key(arguments,
+                        [&](Work& work) { return reissue_key(work, arguments.text("ID")); });
 }
 
 // Runs one change to the license that the command names, and prints the license with `note`.
@@ -62,6 +76,16 @@ Status change(const cli::Arguments& arguments) {
 }
 
 Status extend(const cli::Arguments& arguments) {
+  if (arguments.has("until") == arguments.has("days")) {
+    return fail("usage", "give either --until DATE or --days N");
+  }
+  if (arguments.has("days")) {
+    const Days days(
+        std::clamp<int64_t>(parse_integer(arguments.text("days")).value_or(0), 0, INT32_MAX));
+    return update(arguments, at_next_sync, [&](Work& work, const std::string& id) {
+      return extend_license_by(work, id, days);
+    });
+  }
   const auto until = parse_until(arguments.text("until"));
   if (!until) {
     return cli::as_usage(until.error().within("--until"));
@@ -74,6 +98,19 @@ Status extend(const cli::Arguments& arguments) {
 Status approve(const cli::Arguments& arguments) {
   return update(arguments, "Its next move is approved; the site can now ask again.",
                 approve_migration);
+}
+
+Status remind(const cli::Arguments& arguments) {
+  return update(arguments, "The server mails its owner a reminder.", remind_owner);
+}
+
+Status clear(const cli::Arguments& arguments) {
+  const auto flag = parse_integer(arguments.text("flag"));
+  if (!flag) {
+    return fail("usage", "--flag takes the number that 'leasehold-cloud show' gives");
+  }
+  return update(arguments, "The flag is cleared.",
+                [&](Work& work, const std::string& id) { return clear_flag(work, id, *flag); });
 }
 
 Status allow(const cli::Arguments& arguments) {
@@ -116,28 +153,35 @@ cli::Command status_command(std::string name, std::string summary, LicenseStatus
 }  // namespace
 
 std::vector<cli::Command> license_commands() {
-  return {{.name = "issue",
-           .summary = "Issue a license, and show its key",
-           .options = term_options(true),
-           .examples = {"issue --org acme --product cad --seats 5 --until 2030-12-31",
-                        "issue --org acme --product cad --seats 50 --until never --grace-days 365"},
-           .run = issue},
-          about_license("change", "Change a license's terms", " --seats 10 --feature render",
-                        change, term_options(false)),
-          about_license("extend", "Move a license's end later", " --until 2031-12-31", extend,
-                        {{"until", "DATE", "A date, a time, or never", cli::Option::Use::required},
-                         {"reason", "TEXT", "Why"}}),
-          status_command("suspend", "Stop a license until it is resumed", LicenseStatus::suspended),
-          status_command("resume", "End a suspension", LicenseStatus::active),
-          status_command("revoke", "Stop a license for good", LicenseStatus::revoked),
-          about_license("approve-migration", "Allow a license's next move", "", approve),
-          {.name = "allow-callback",
-           .summary = "Let the cloud nudge a site when one of its licenses is stopped",
-           .positionals = {{"ID", "The site's id, or that of a license at it"},
-                           {"URL", "The URL that the site registered, or none"}},
-           .examples = {"allow-callback lic_5f0c2a9e41d7b3860c1e "
-                        "https://licenses.acme.example/license/revoke-callback"},
-           .run = allow}};
+  return {
+      {.name = "issue",
+       .summary = "Issue a license, and show its key",
+       .options = term_options(true),
+       .examples = {"issue --org acme --product cad --seats 5 --until 2030-12-31",
+                    "issue --org acme --product cad --seats 50 --until never --grace-days 365"},
+       .run = issue},
+      about_license("change", "Change a license's terms", " --seats 10 --feature render", change,
+                    term_options(false)),
+      about_license("extend", "Move a license's end later", " --until 2031-12-31", extend,
+                    {{"until", "DATE", "A date, a time, or never"},
+                     {"days", "N", "Or: so many days past its end, or past now if it has ended"},
+                     {"reason", "TEXT", "Why"}}),
+      status_command("suspend", "Stop a license until it is resumed", LicenseStatus::suspended),
+      status_command("resume", "End a suspension", LicenseStatus::active),
+      status_command("revoke", "Stop a license for good", LicenseStatus::revoked),
+      about_license("approve-migration", "Allow a license's next move", "", approve),
+      about_license("reissue-key", "Replace a lost key; the old one stops working", "", reissue),
+      about_license("remind", "Mail the owner when the license ends, now", "", remind),
+      about_license(
+          "clear-flag", "Close a review flag", " --flag 3 --reason 'Restored from backup'", clear,
+          {{"flag", "N", "The flag's id", cli::Option::Use::required}, {"reason", "TEXT", "Why"}}),
+      {.name = "allow-callback",
+       .summary = "Let the cloud nudge a site when one of its licenses is stopped",
+       .positionals = {{"ID", "The site's id, or that of a license at it"},
+                       {"URL", "The URL that the site registered, or none"}},
+       .examples = {"allow-callback lic_5f0c2a9e41d7b3860c1e "
+                    "https://licenses.acme.example/license/revoke-callback"},
+       .run = allow}};
 }
 
 }  // namespace leasehold::cloud

@@ -14,7 +14,10 @@ int main(int argc, char** argv) {
                             {serve_command()},
                             license_commands(),
                             viewing_commands(),
-                            file_commands()}) {
+                            file_commands(),
+                            spreadsheet_commands(),
+                            offboarding_commands(),
+                            operating_commands()}) {
     program.commands.insert(program.commands.end(), group.begin(), group.end());
   }
   return leasehold::cli::run(program, argc, argv);

@@ -1,13 +1,15 @@
+#include "common/admin/commands.hpp"
 #include "common/base/build_info.hpp"
 #include "common/service/daemon.hpp"
 #include "common/service/log.hpp"
-#include "common/service/periodic.hpp"
-#include "daemon/cloud/api/device_routes.hpp"
-#include "daemon/cloud/api/sync_routes.hpp"
+#include "daemon/cloud/api/routes.hpp"
 #include "daemon/cloud/cli/commands.hpp"
 #include "daemon/cloud/cli/config.hpp"
+#include "daemon/cloud/licensing/letters.hpp"
 #include "daemon/cloud/licensing/placement.hpp"
-#include "daemon/cloud/outbox/courier.hpp"
+#include "daemon/cloud/licensing/upkeep.hpp"
+#include "daemon/cloud/outbox/deliveries.hpp"
+#include "daemon/cloud/payments/fulfilment.hpp"
 
 namespace leasehold::cloud {
 namespace {
@@ -29,19 +31,24 @@ void reload(const cli::Arguments& arguments, http::Server& server) {
   }
 }
 
-http::Response health(Cloud& cloud) {
-  cloud.read([](Work& work) { work.keys.signing_key(work.database); });
-  return http::Response::json(200, Json::object({{"healthy", true}}));
+Deliveries all_deliveries(Cloud& cloud, const Config& config) {
+  Deliveries deliveries = offboarding_deliveries(cloud, config.offboarding);
+  deliveries.emplace(nudge_kind, nudge_delivery());
+  deliveries.emplace(mail_kind, mail_delivery(cloud, config.mail));
+  return deliveries;
 }
 
-void prune_history(Cloud& cloud) {
-  cloud
-      .write({},
-             [](Work& work) {
-               prune_syncs(work.database, work.now);
-               return Status();
-             })
-      .or_throw();
+// By the wall clock, which is what the job's deadlines follow. After a failure it waits a minute.
+std::function<void()> hourly_job(Cloud& cloud, const Config& config, std::atomic<Time>& last_run) {
+  return [&, last_try = Time()]() mutable {
+    const Time now = cloud.clock().now();
+    if (abs(now - last_run.load()) >= Hours(1) && abs(now - last_try) >= Minutes(1)) {
+      last_try = now;
+      retry_orders(cloud, config.stripe);
+      run_upkeep(cloud, config.offboarding.is_on);
+      last_run = now;
+    }
+  };
 }
 
 Status serve(const cli::Arguments& arguments) {
@@ -50,20 +57,26 @@ Status serve(const cli::Arguments& arguments) {
   const auto lock = service::lock_state_folder(config.state);
   LEASEHOLD_CHECK(lock);
   LEASEHOLD_TRY(cloud, Cloud::open(config.state, config.passphrase, system_clock()));
-  health(*cloud);  // a wrong passphrase shows now, and not at the first sync
+  // A wrong passphrase shows now, and not at the first sync.
+  cloud->read([](Work& work) { work.keys.signing_key(work.database); });
 
+  std::atomic<Time> last_upkeep;
   http::RateLimiter wrong_keys(system_clock(), 10, Seconds(30));
-  http::Router router;
-  add_sync_routes(router, *cloud, wrong_keys);
-  add_device_routes(router, *cloud, wrong_keys);
-  router.add({"GET", "/healthz", [&](const http::Request&) { return health(*cloud); }});
   LEASEHOLD_TRY(server, http::Server::bind(config.server));
-  server->start(std::move(router));
+  LEASEHOLD_TRY(own_url, admin::page_url(server->address().to_string()));
+  record_mail_settings(*cloud, config.mail.is_configured(),
+                       config.public_url.empty() ? own_url : config.public_url);
+  server->start(make_router({.cloud = *cloud,
+                             .wrong_keys = wrong_keys,
+                             .stripe = config.stripe,
+                             .last_upkeep = last_upkeep,
+                             .port = server->address().port,
+                             .public_metrics = config.public_metrics,
+                             .mail_is_on = config.mail.is_configured(),
+                             .offboarding_is_on = config.offboarding.is_on}));
 
-  const service::Periodic hourly(Hours(1), [&] { prune_history(*cloud); });
-  const service::Periodic courier(Seconds(1), [&] {
-    deliver_due_items(*cloud, {{std::string(nudge_kind), nudge_delivery()}});
-  });
+  const service::Periodic hourly(Seconds(1), hourly_job(*cloud, config, last_upkeep));
+  const Courier courier(*cloud, all_deliveries(*cloud, config));
   log::info("service.started", "leasehold-cloud {} serves {}", build_info::version(), config.state);
   service::run_until_stopped({.url = server->url(),
                               .is_healthy = [&] { return server->probe([] {}, Seconds(5)); },
@@ -77,7 +90,7 @@ Status serve(const cli::Arguments& arguments) {
 cli::Command serve_command() {
   return {
       .name = "serve",
-      .summary = "Answer the sites' requests",
+      .summary = "Run the server: syncs, admin pages, Stripe, mail and the hourly job",
       .options = {{"listen", "HOST:PORT", "Where to listen (default: every address, port 7469)"}},
       .examples = {"serve --listen 127.0.0.1:7469"},
       .run = serve};

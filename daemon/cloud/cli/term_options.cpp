@@ -17,12 +17,16 @@ struct PlainTerm {
   bool needed_to_issue = false;
 };
 
-constexpr std::array<PlainTerm, 15> plain_terms{{
+constexpr std::array<PlainTerm, 19> plain_terms{{
     {"org", "org_id", "ORG", "The customer", true},
     {"product", "product", "NAME", "What apps ask for", true},
     {"seats", "seats", "N", "How many may be in use at once", true},
     {"plan", "plan", "P", "A name for what was sold"},
-    {"email", "email", "E", "The customer's address"},
+    {"email", "email", "E", "The customer's address, to which the key is mailed"},
+    {"owner", "owner", "NAME", "The person to whom mail is addressed"},
+    {"company", "company", "NAME", "The customer's name in full"},
+    {"price", "price", "TEXT", "What was paid, such as '1200 EUR a year'"},
+    {"notes", "notes", "TEXT", "Anything else; no site sees it"},
     {"grace-days", "grace_days", "N", "Days without a sync until seats are read-only (30)"},
     {"expiry-grace-days", "expiry_grace_days", "N", "Days past the end until read-only (7)"},
     {"lock-after-days", "lock_after_days", "N", "Days of read-only until seats are refused (30)"},

@@ -4,29 +4,43 @@
 #include "common/cli/table.hpp"
 #include "daemon/cloud/cli/commands.hpp"
 #include "daemon/cloud/cli/config.hpp"
+#include "daemon/cloud/licensing/license_token.hpp"
 #include "daemon/cloud/licensing/license_view.hpp"
 #include "daemon/cloud/licensing/lifecycle.hpp"
-#include "daemon/cloud/store/sync_history.hpp"
+#include "daemon/cloud/licensing/record_views.hpp"
 
 namespace leasehold::cloud {
 namespace {
 
 Status list(const cli::Arguments& arguments) {
-  LEASEHOLD_TRY(cloud, open_cloud(arguments));
-  const Json result = cloud->read([](Work& work) {
-    const auto summarise = [&](const License& license) {
-      return license_summary(license, work.now)
-          .set("open_flags", open_flags_of(work.database, license.site_id).size());
-    };
-    return Json::object({{"licenses", Json::array_of(all_licenses(work.database), summarise)}});
-  });
-  const auto licenses = Fields(result).objects("licenses");
-  arguments.print(
-      result, licenses.empty()
-                  ? "There are no licenses yet; see 'leasehold-cloud issue --help'."
-                  : cli::table_of(licenses, {"license_id", "org_id", "product", "seats", "status",
-                                             "valid_until", "site_id", "open_flags"}));
-  return {};
+  const auto option = [&](const std::string& name) {
+    return arguments.text(replace_all(name, "_", "-"));
+  };
+  const auto filter = LicenseFilter::read(option, system_clock().now());
+  if (!filter) {
+    return cli::as_usage(filter.error());
+  }
+  return print_list(
+      arguments,
+      [&](Work& work) {
+        return Json::object({{"licenses", list_licenses(work, *filter)}});
+      },
+      {"license_id", "org_id", "product", "seats", "status", "valid_until", "site_id",
+       "open_flags"},
+      "There are no licenses yet, or none matches; see 'leasehold-cloud issue --help'.");
+}
+
+Status outbox(const cli::Arguments& arguments) {
+  return print_list(arguments, outbox_view,
+                    {"id", "kind", "state", "at", "attempts", "about", "error"},
+                    "Nothing has been queued.");
+}
+
+Status orders(const cli::Arguments& arguments) {
+  return print_list(arguments, orders_view,
+                    {"id", "state", "email", "owner", "company", "price", "notes", "subscription",
+                     "cancelled_at", "paid_through", "license_id", "problem"},
+                    "Stripe has sent no orders.");
 }
 
 std::string details_text(const Json& details) {
@@ -69,7 +83,7 @@ std::string details_text(const Json& details) {
   const auto add_section = [&](const char* name, const std::vector<std::string>& columns) {
     auto rows = fields.objects(name);
     const size_t total = rows.size();
-    if (std::string_view(name) == "syncs") {
+    if (std::string_view(name) == "syncs" || std::string_view(name) == "validations") {
       std::ranges::reverse(rows);
     }
     rows.erase(rows.begin(), rows.end() - static_cast<ptrdiff_t>(std::min(total, rows_shown)));
@@ -81,6 +95,8 @@ std::string details_text(const Json& details) {
   };
   add_section("flags", {"id", "at", "site_id", "kind", "detail"});
   add_section("pairings", {"at", "site_id", "how", "is_move", "ended_at", "reason"});
+  add_section("devices", {"bound_at", "machine_id", "by_file", "last_seen_at", "replaced_at"});
+  add_section("validations", {"at", "machine_id", "outcome", "address"});
   add_section("revocations", {"at", "site_id", "kind", "confirmed_at"});
   add_section("syncs", {"at", "action", "outcome", "by_file", "version"});
   add_section("usage", {"day", "peak", "overage", "checkouts", "denials", "seat_hours", "quotas"});
@@ -92,9 +108,10 @@ Status show(const cli::Arguments& arguments) {
   LEASEHOLD_TRY(cloud, open_cloud(arguments));
   LEASEHOLD_TRY(details, cloud->read([&](Work& work) -> Result<Json> {
     LEASEHOLD_TRY(license, load_license(work, arguments.text("ID")));
-    return license_details(work, license);
+    Json found = license_details(work, license);
+    return arguments.has("token") ? found.set("token", sign_license_token(work, license)) : found;
   }));
-  arguments.print(details, details_text(details));
+  arguments.print(details, Fields(details).text_or("token", details_text(details)));
   return {};
 }
 
@@ -116,19 +133,35 @@ Status audit(const cli::Arguments& arguments) {
 }  // namespace
 
 std::vector<cli::Command> viewing_commands() {
-  return {
-      {.name = "list", .summary = "List the licenses", .examples = {"list --json"}, .run = list},
-      {.name = "show",
-       .summary = "Show a license with its pairings, syncs, usage and flags",
-       .positionals = {{"ID", "The license's id"}},
-       .examples = {"show lic_5f0c2a9e41d7b3860c1e"},
-       .run = show},
-      {.name = "audit",
-       .summary = "Show the audit trail",
-       .options = {{"license", "ID", "Only this license"},
-                   {"limit", "N", "The newest N entries (100)"}},
-       .examples = {"audit --limit 20"},
-       .run = audit}};
+  return {{.name = "list",
+           .summary = "List the licenses",
+           .options = {{"status", "STATUS",
+                        "active, expired, suspended, revoked, cancelled or attention"},
+                       {"owner", "TEXT", "A part of the organisation, owner, company or address"},
+                       {"plan", "P", "Only this plan"},
+                       {"expires-within", "N", "Only those that end in the next N days"}},
+           .examples = {"list --json", "list --status active --expires-within 30"},
+           .run = list},
+          {.name = "outbox",
+           .summary = "Show mail, nudges and revocations that are queued or were sent",
+           .examples = {"outbox"},
+           .run = outbox},
+          {.name = "orders",
+           .summary = "Show the purchases that Stripe has reported",
+           .examples = {"orders"},
+           .run = orders},
+          {.name = "show",
+           .summary = "Show a license with its pairings, syncs, usage and flags",
+           .positionals = {{"ID", "The license's id"}},
+           .options = {{"token", "", "Print the signed token that /api/license/check takes"}},
+           .examples = {"show lic_5f0c2a9e41d7b3860c1e"},
+           .run = show},
+          {.name = "audit",
+           .summary = "Show the audit trail",
+           .options = {{"license", "ID", "Only this license"},
+                       {"limit", "N", "The newest N entries (100)"}},
+           .examples = {"audit --limit 20"},
+           .run = audit}};
 }
 
 }  // namespace leasehold::cloud

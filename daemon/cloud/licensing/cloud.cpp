@@ -4,11 +4,8 @@
 #include "daemon/cloud/store/audit.hpp"
 
 namespace leasehold::cloud {
-namespace {
 
 std::string database_file(const std::string& folder) { return folder + "/cloud.db"; }
-
-}  // namespace
 
 void Work::audit(std::string action, const std::string& license_id, const std::string& site_id,
                  std::string detail) const {

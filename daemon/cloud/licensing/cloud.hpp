@@ -27,6 +27,8 @@ struct Work {
              std::string detail = {}) const;
 };
 
+std::string database_file(const std::string& folder);
+
 struct CloudSetup {
   std::string issuer = "leasehold";
   std::string key_prefix = "LH";
@@ -54,6 +56,15 @@ class Cloud {
       transaction.commit();
     }
     return result;
+  }
+
+  // Like write, for an action that cannot be refused.
+  template <typename Action>
+  void apply(Actor actor, Action action) {
+    write(std::move(actor), [&](Work& work) {
+      action(work);
+      return Status();
+    }).or_throw();
   }
 
   // Runs `action(Work&)` on one consistent view of the database.

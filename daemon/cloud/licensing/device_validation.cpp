@@ -3,11 +3,18 @@
 #include <algorithm>
 
 #include "common/base/time_text.hpp"
+#include "daemon/cloud/store/audit.hpp"
 #include "daemon/cloud/store/devices.hpp"
 #include "daemon/cloud/store/licenses.hpp"
 
 namespace leasehold::cloud {
 namespace {
+
+// Stripe bills some time after a period has ended, and may need days to collect.
+std::optional<Time> end_for_device(const License& license) {
+  const auto& end = license.terms.valid_until;
+  return end && license.renews_itself() ? *end + license.terms.expiry_grace : end;
+}
 
 Status check_in_force(const License& license, Time now) {
   if (license.status != LicenseStatus::active) {
@@ -15,7 +22,7 @@ Status check_in_force(const License& license, Time now) {
     return fail(status, "the vendor has {} this license{}{}", status,
                 license.status_reason.empty() ? "" : ": ", license.status_reason);
   }
-  if (license.terms.has_ended(now)) {
+  if (now >= end_for_device(license).value_or(Time::max())) {
     return fail("expired", "the license ended at {}; renew it with the vendor",
                 format_time(*license.terms.valid_until));
   }
@@ -42,6 +49,10 @@ Result<bool> bind_machine(Work& work, License& license, const std::string& machi
     const bool returns = std::ranges::count(devices, machine_id, &Device::machine_id) > 0;
     if (returns || present->by_file) {
       if (!license.migration_approved) {
+        // A machine that was left goes on asking, and that is no request to move.
+        if (!returns && !is_migration_waiting(work.database, license.id)) {
+          work.audit("migration_waiting", license.id, {}, "to the machine " + machine_id);
+        }
         return fail("wrong_machine", "{}; ask the vendor to approve a move of {}",
                     returns ? "the license has moved from this machine to another"
                             : "the license is on another machine, which was activated by file",
@@ -79,9 +90,15 @@ Result<DeviceOutcome> validate_in(Work& work, const protocol::DeviceRequest& req
   DeviceOutcome outcome{.license_id = license->id, .valid_until = terms.valid_until};
   if (moved) {
     outcome.device_changed = *moved;
-    outcome.document = protocol::DeviceLicense{license->id,       binding,    terms.org_id,
-                                               terms.product,     terms.plan, terms.features,
-                                               terms.valid_until, by_file,    work.now}
+    outcome.document = protocol::DeviceLicense{license->id,
+                                               binding,
+                                               terms.org_id,
+                                               terms.product,
+                                               terms.plan,
+                                               terms.features,
+                                               end_for_device(*license),
+                                               by_file,
+                                               work.now}
                            .sign(key, keys);
   } else {
     outcome.refusal = moved.error();

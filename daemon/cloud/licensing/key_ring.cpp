@@ -2,8 +2,11 @@
 
 #include <filesystem>
 
+#include "common/base/encoding.hpp"
 #include "common/base/files.hpp"
 #include "common/base/text.hpp"
+#include "common/crypto/digest.hpp"
+#include "common/crypto/sealing.hpp"
 #include "daemon/cloud/store/licenses.hpp"
 #include "daemon/cloud/store/sites.hpp"
 
@@ -85,6 +88,28 @@ void KeyRing::delete_old_signing_keys(Database& database) {
       std::filesystem::remove(entry.path());
     }
   }
+}
+
+Result<std::string> KeyRing::sealing_key() const {
+  LEASEHOLD_TRY(text, read_secret_file(sealing_key_file()));
+  std::string key = from_base64(text).value_or("");
+  if (key.size() != crypto::sealing_key_bytes) {
+    return fail("state_damaged", "{} is damaged; put it back from a backup", sealing_key_file());
+  }
+  return key;
+}
+
+std::string KeyRing::seal(std::string_view secret, std::string_view context) const {
+  if (!file_exists(sealing_key_file())) {
+    const std::string key = crypto::random_bytes(crypto::sealing_key_bytes);
+    write_file(sealing_key_file(), to_base64(key) + "\n", private_file).or_throw();
+  }
+  return crypto::seal(*sealing_key(), secret, context);
+}
+
+Result<std::string> KeyRing::unseal(std::string_view sealed, std::string_view context) const {
+  LEASEHOLD_TRY(key, sealing_key());
+  return crypto::unseal(key, sealed, context);
 }
 
 const crypto::PublicKey& KeyRing::root() {

@@ -14,6 +14,7 @@ namespace leasehold::cloud {
 //   vendor-root.pem        the public root
 //   root-key.pem           the private root; only rotation needs it, so it can be kept elsewhere
 //   signing-key-KID.pem    the current signing key, which the key list in the database names
+//   secrets.key            encrypts the secrets in the database; made when the first is stored
 //
 // Private keys are read only when something is signed. Every call looks at the database first, so
 // a running server follows a rotation made by another process.
@@ -39,10 +40,16 @@ class KeyRing {
   // Signed once for each version.
   std::shared_ptr<const protocol::RevocationList> revocations(Database& database, Time now);
 
+  // See crypto::seal. Seal only in a transaction that writes, so that one process makes the key.
+  [[nodiscard]] std::string seal(std::string_view secret, std::string_view context) const;
+  [[nodiscard]] Result<std::string> unseal(std::string_view sealed, std::string_view context) const;
+
   [[nodiscard]] std::string public_root_file() const { return folder_ + "/vendor-root.pem"; }
   [[nodiscard]] std::string root_key_file() const { return folder_ + "/root-key.pem"; }
 
  private:
+  [[nodiscard]] std::string sealing_key_file() const { return folder_ + "/secrets.key"; }
+  [[nodiscard]] Result<std::string> sealing_key() const;
   [[nodiscard]] std::string signing_key_file(const std::string& key_id) const;
   [[nodiscard]] Result<crypto::PrivateKey> read_key(const std::string& file) const;
   Status add_signing_key(Database& database, protocol::KeyList list, const crypto::PrivateKey& root,

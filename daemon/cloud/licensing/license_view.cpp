@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "common/base/text.hpp"
+#include "daemon/cloud/store/devices.hpp"
 #include "daemon/cloud/store/sites.hpp"
 #include "daemon/cloud/store/sync_history.hpp"
 
@@ -71,20 +73,47 @@ Json notice_to_json(const RevocationNotice& notice) {
                        {"confirmed_at", notice.confirmed_at}});
 }
 
+Json device_to_json(const Device& device) {
+  return Json::object({{"machine_id", device.machine_id},
+                       {"by_file", device.by_file},
+                       {"bound_at", device.bound_at},
+                       {"last_seen_at", device.last_seen_at},
+                       {"replaced_at", device.replaced_at}});
+}
+
+Json validation_to_json(const Validation& validation) {
+  return Json::object({{"at", validation.at},
+                       {"machine_id", validation.machine_id},
+                       {"outcome", validation.outcome},
+                       {"address", text_or_null(validation.address)}});
+}
+
+bool matches(const License& license, const LicenseFilter& filter, Time now) {
+  const auto& end = license.terms.valid_until;
+  const std::string names = to_lower(join(
+      {license.terms.org_id, license.owner, license.company, license.email, license.id}, "\n"));
+  const bool has_status = filter.status == "cancelled" ? license.cancelled_at.has_value()
+                                                       : filter.status == license.status_text(now);
+  return (has_status || filter.status.empty() || filter.status == "attention") &&
+         names.find(to_lower(filter.owner)) != std::string::npos &&
+         (filter.plan.empty() || filter.plan == license.terms.plan) &&
+         (!filter.ends_before || (end && *end > now && *end <= *filter.ends_before));
+}
+
 // Of every site that the license has been at: one that was superseded may still be running.
-Json flags_to_json(Work& work, const std::vector<Pairing>& pairings) {
-  Json flags = Json::array();
+std::vector<Json> flags_to_json(Work& work, const std::vector<Pairing>& pairings) {
+  std::vector<Json> flags;
   std::set<std::string> seen;
   for (const Pairing& pairing : pairings) {
     if (!seen.insert(pairing.site_id).second) {
       continue;
     }
     for (const Flag& flag : open_flags_of(work.database, pairing.site_id)) {
-      flags.push(Json::object({{"id", flag.id},
-                               {"site_id", flag.site_id},
-                               {"kind", flag.kind},
-                               {"detail", flag.detail},
-                               {"at", flag.at}}));
+      flags.push_back(Json::object({{"id", flag.id},
+                                    {"site_id", flag.site_id},
+                                    {"kind", flag.kind},
+                                    {"detail", flag.detail},
+                                    {"at", flag.at}}));
     }
   }
   return flags;
@@ -93,16 +122,61 @@ Json flags_to_json(Work& work, const std::vector<Pairing>& pairings) {
 }  // namespace
 
 Json license_summary(const License& license, Time now) {
-  Json summary = license.terms.to_json();
+  Json summary = fields_of(license);
   summary.set("license_id", license.id)
       .set("status", license.status_text(now))
       .set("status_reason", license.status_reason)
       .set("masked_key", license.masked_key)
-      .set("email", license.email)
+      .set("subscription", text_or_null(license.subscription))
+      .set("cancelled_at", license.cancelled_at)
       .set("site_id", text_or_null(license.site_id))
       .set("migration_approved", license.migration_approved)
       .set("created_at", license.created_at);
   return summary;
+}
+
+Json issued_summary(const IssuedLicense& issued, Time now) {
+  return license_summary(issued.license, now)
+      .set("license_key", issued.key.text())
+      .set("mailed", issued.mailed);
+}
+
+Result<LicenseFilter> LicenseFilter::read(
+    const std::function<std::string(const std::string&)>& value, Time now) {
+  static const std::set<std::string> statuses{"",        "active",    "expired",  "suspended",
+                                              "revoked", "cancelled", "attention"};
+  LicenseFilter filter{value("status"), std::string(trim(value("owner"))), value("plan")};
+  if (!statuses.contains(filter.status)) {
+    return fail("bad_request",
+                "'status' must be active, expired, suspended, revoked, cancelled or attention");
+  }
+  if (const std::string within = value("expires_within"); !within.empty()) {
+    const auto days = parse_integer(within);
+    if (!days || *days < 0 || *days > protocol::max_term_days.count()) {
+      return fail("bad_request", "'expires_within' must be a number of days");
+    }
+    filter.ends_before = now + Days(*days);
+  }
+  return filter;
+}
+
+std::vector<Json> list_licenses(Work& work, const LicenseFilter& filter) {
+  std::vector<Json> listed;
+  for (const License& license : all_licenses(work.database)) {
+    if (!matches(license, filter, work.now)) {
+      continue;
+    }
+    const size_t flags = flags_to_json(work, pairings_of(work.database, license.id)).size();
+    const bool waiting = is_migration_waiting(work.database, license.id);
+    if (filter.status != "attention" || flags > 0 || waiting) {
+      const auto site = find_site(work.database, license.site_id);
+      listed.push_back(license_summary(license, work.now)
+                           .set("open_flags", flags)
+                           .set("migration_waiting", waiting)
+                           .set("last_sync", site ? Json(site->last_sync_at) : Json()));
+    }
+  }
+  return listed;
 }
 
 Json license_details(Work& work, const License& license) {
@@ -116,6 +190,10 @@ Json license_details(Work& work, const License& license) {
       .set("syncs", Json::array_of(syncs_of(database, license.site_id, syncs_shown), sync_to_json))
       .set("usage", Json::array_of(usage_of(database, license.id), usage_to_json))
       .set("revocations", Json::array_of(notices_of(database, license.id), notice_to_json))
+      .set("migration_waiting", is_migration_waiting(database, license.id))
+      .set("devices", Json::array_of(devices_of(database, license.id), device_to_json))
+      .set("validations",
+           Json::array_of(validations_of(database, license.id, syncs_shown), validation_to_json))
       .set("audit",
            Json::array_of(audit_of(database, license.id, audit_entries_shown), audit_to_json));
   return details;

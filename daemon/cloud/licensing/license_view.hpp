@@ -1,16 +1,38 @@
 #pragma once
 
-#include "daemon/cloud/licensing/cloud.hpp"
+#include <functional>
+#include <vector>
+
+#include "daemon/cloud/licensing/lifecycle.hpp"
 #include "daemon/cloud/store/audit.hpp"
 #include "daemon/cloud/store/licenses.hpp"
 
 // Licenses as JSON, for commands and routes alike.
 namespace leasehold::cloud {
 
-// The terms, with license_id, status, masked_key, email and site_id.
+// The terms and the vendor's records, with license_id, status, masked_key and site_id.
 Json license_summary(const License& license, Time now);
 
-// The summary, with site, flags, pairings, syncs, usage, revocations and audit.
+// The summary, with license_key and mailed.
+Json issued_summary(const IssuedLicense& issued, Time now);
+
+// Each member that is set must match.
+struct LicenseFilter {
+  std::string status;  // as shown, or cancelled, or attention: an open flag or a waiting move
+  std::string owner;   // a part of the organisation, owner, company, address or id, in any case
+  std::string plan;
+  std::optional<Time> ends_before;
+
+  // `value` gives the text for "status", "owner", "plan" and "expires_within", a number of days.
+  static Result<LicenseFilter> read(const std::function<std::string(const std::string&)>& value,
+                                    Time now);
+};
+
+// Summaries, oldest first, each with open_flags, migration_waiting and last_sync.
+std::vector<Json> list_licenses(Work& work, const LicenseFilter& filter);
+
+// The summary, with site, flags, pairings, syncs, usage, revocations, devices, validations and
+// audit.
 Json license_details(Work& work, const License& license);
 
 Json audit_to_json(const AuditEntry& entry);

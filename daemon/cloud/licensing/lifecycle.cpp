@@ -4,61 +4,12 @@
 #include "common/base/time_text.hpp"
 #include "common/crypto/digest.hpp"
 #include "common/protocol/sync_request.hpp"
+#include "daemon/cloud/licensing/departure.hpp"
+#include "daemon/cloud/licensing/letters.hpp"
 #include "daemon/cloud/licensing/placement.hpp"
 
 namespace leasehold::cloud {
 namespace {
-
-Json merged_members(Fields before, Fields changes) {
-  Json result = Json::object();
-  for (const std::string& name : before.names()) {
-    result.set(name, before.raw(name));
-  }
-  for (const std::string& name : changes.names()) {
-    changes.has(name) ? result.set(name, changes.raw(name)) : result.erase(name);
-  }
-  return result;
-}
-
-bool is_email_address(std::string_view text) {
-  const size_t at = text.find('@');
-  return at != 0 && at != std::string_view::npos && at + 1 < text.size() &&
-         text.size() <= max_name_bytes && at == text.rfind('@') && printable(text) == text &&
-         text.find_first_of(" <>,;\"") == std::string_view::npos;
-}
-
-Status apply_fields(License& license, const Json& changes, Time now) {
-  Fields given(changes);
-  const Json before = license.terms.to_json();
-  Json after = before;
-  LEASEHOLD_CHECK(given.status());
-  after.merge(changes);
-  for (const char* name : {"features", "quotas"}) {
-    after.set(name, merged_members(Fields(before).object(name), given.object(name)));
-  }
-  Fields fields(after);
-  protocol::Terms terms = protocol::Terms::read(fields);
-  if (terms.valid_until && terms.valid_from >= *terms.valid_until) {
-    if (given.has("valid_from") || *terms.valid_until > now) {
-      return fail("bad_request", "the license would end ({}) before it starts ({})",
-                  format_time(*terms.valid_until), format_time(terms.valid_from));
-    }
-    terms.valid_from =
-        *terms.valid_until - Days(1);  // it is being ended, or recorded, after the fact
-  }
-  license.email = given.text_or("email", license.email);
-  if (!license.email.empty() && !is_email_address(license.email)) {
-    given.reject("email", "must be one address, such as admin@example.com");
-  }
-  license.terms = std::move(terms);
-  LEASEHOLD_CHECK(fields.status());
-  return given.status();
-}
-
-std::string describe_changes(const License& before, const License& after) {
-  return protocol::describe_differences(before.terms.to_json().set("email", before.email),
-                                        after.terms.to_json().set("email", after.email));
-}
 
 Status place_as_asked(Work& work, License& license, const Json& fields) {
   Fields given(fields);
@@ -83,7 +34,8 @@ Result<License> apply_and_audit(Work& work, const License& before, const Json& f
   License license = before;
   LEASEHOLD_CHECK(apply_fields(license, fields, work.now));
   save_license(work.database, license);
-  if (std::string changes = describe_changes(before, license); !changes.empty()) {
+  std::string changes = protocol::describe_differences(fields_of(before), fields_of(license));
+  if (!changes.empty()) {
     work.audit(action, license.id, license.site_id, std::move(changes));
   }
   LEASEHOLD_CHECK(place_as_asked(work, license, fields));
@@ -101,14 +53,18 @@ Result<License> load_license(Work& work, const std::string& id) {
               id.starts_with("lic_") ? printable(id) : "with that id");
 }
 
-Result<IssuedLicense> issue_license(Work& work, const Json& fields) {
+IssuedLicense draft_license(Work& work) {
   const auto key = protocol::LicenseKey::generate(read_setting(work.database, "key_prefix"));
-  License license{.id = crypto::random_id("lic"),
-                  .key_hash = key.stored_hash(),
-                  .masked_key = key.masked(),
-                  .terms = {.valid_from = work.now},
-                  .status_at = work.now,
-                  .created_at = work.now};
+  return {{.id = crypto::random_id("lic"),
+           .key_hash = key.stored_hash(),
+           .masked_key = key.masked(),
+           .terms = {.valid_from = work.now},
+           .status_at = work.now,
+           .created_at = work.now},
+          key};
+}
+
+Status add_license(Work& work, License& license, const Json& fields, const char* action) {
   LEASEHOLD_CHECK(apply_fields(license, fields, work.now));
   const protocol::Terms& terms = license.terms;
   if (terms.seats == 0 && terms.trial == Days(0) && terms.trial_uses == 0 && terms.quotas.empty()) {
@@ -117,10 +73,27 @@ Result<IssuedLicense> issue_license(Work& work, const Json& fields) {
   }
   save_license(work.database, license);
   work.audit(
-      "issued", license.id, {},
+      action, license.id, {},
       fmt::format("{} of {} for {}", count_of(terms.seats, "seat"), terms.product, terms.org_id));
-  LEASEHOLD_CHECK(place_as_asked(work, license, fields));
-  return IssuedLicense{std::move(license), key};
+  return place_as_asked(work, license, fields);
+}
+
+Result<IssuedLicense> issue_license(Work& work, const Json& fields) {
+  IssuedLicense issued = draft_license(work);
+  LEASEHOLD_CHECK(add_license(work, issued.license, fields, "issued"));
+  issued.mailed = mail_key(work, issued.license, issued.key);
+  return issued;
+}
+
+Result<IssuedLicense> reissue_key(Work& work, const std::string& id) {
+  LEASEHOLD_TRY(license, load_unrevoked(work, id));
+  const protocol::LicenseKey key = draft_license(work).key;
+  work.audit("key_reissued", id, license.site_id,
+             fmt::format("{} -> {}", license.masked_key, key.masked()));
+  license.key_hash = key.stored_hash();
+  license.masked_key = key.masked();
+  save_license(work.database, license);
+  return IssuedLicense{license, key, mail_key(work, license, key)};
 }
 
 Result<License> change_license(Work& work, const std::string& id, const Json& fields) {
@@ -136,6 +109,21 @@ Result<License> extend_license(Work& work, const std::string& id, std::optional<
                 present ? "until " + format_time(*present) : "without end");
   }
   return apply_and_audit(work, license, Json::object({{"valid_until", until}}), "extended");
+}
+
+Result<License> extend_license_by(Work& work, const std::string& id, Days days) {
+  if (days < Days(1) || days > protocol::max_term_days) {
+    return fail("bad_request", "'days' must be a whole number from 1 to {}",
+                protocol::max_term_days.count());
+  }
+  LEASEHOLD_TRY(license, load_unrevoked(work, id));
+  const auto& present = license.terms.valid_until;
+  if (!present) {
+    return std::move(license);
+  }
+  const Time last_time =
+      std::chrono::sys_days(std::chrono::year(9999) / 12 / 31) + Days(1) - Seconds(1);
+  return extend_license(work, id, std::min<Time>(std::max(*present, work.now) + days, last_time));
 }
 
 Result<License> set_license_status(Work& work, const std::string& id, LicenseStatus status) {
@@ -162,6 +150,9 @@ Result<License> set_license_status(Work& work, const std::string& id, LicenseSta
     add_notice(work.database, {license.id, license.site_id, action, version, work.now});
   }
   nudge_site(work, license.site_id, version);
+  if (status == LicenseStatus::revoked) {
+    offboard_if_departed(work, license.terms.org_id, {CredentialState::active});
+  }
   return std::move(license);
 }
 
@@ -170,6 +161,32 @@ Result<License> approve_migration(Work& work, const std::string& id) {
   license.migration_approved = true;
   save_license(work.database, license);
   work.audit("migration_approved", license.id, license.site_id);
+  return std::move(license);
+}
+
+Result<License> clear_flag(Work& work, const std::string& id, int64_t flag_id) {
+  LEASEHOLD_TRY(license, load_license(work, id));
+  for (const Pairing& pairing : pairings_of(work.database, id)) {
+    if (close_flag(work.database, flag_id, pairing.site_id, work.now)) {
+      work.audit("flag_cleared", id, pairing.site_id, fmt::format("flag {}", flag_id));
+      return std::move(license);
+    }
+  }
+  return fail("not_found", "{} has no open flag {}; 'leasehold-cloud show' lists them", id,
+              flag_id);
+}
+
+Result<License> remind_owner(Work& work, const std::string& id) {
+  LEASEHOLD_TRY(license, load_unrevoked(work, id));
+  if (!license.terms.valid_until) {
+    return fail("no_end", "{} never ends, so there is nothing to remind of", id);
+  }
+  if (license.email.empty()) {
+    return fail("no_address", "{} has no email address; give it one first", id);
+  }
+  if (!mail_reminder(work, license, crypto::random_token())) {
+    return fail("mail_off", "mail is not set up; see [mail] in the configuration");
+  }
   return std::move(license);
 }
 

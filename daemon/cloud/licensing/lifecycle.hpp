@@ -8,7 +8,8 @@
 
 // What a vendor does to a license. Each change is audited, and reaches the site at its next sync.
 //
-// `fields` is an object with any of the members of protocol::Terms, and `email` and `site_id`.
+// `fields` is an object with any of the members of protocol::Terms, and `email`, `owner`,
+// `company`, `price`, `notes` and `site_id`.
 // Within `features` and `quotas`, a member is added or replaced, and one that is null is removed.
 // A field that is wrong is refused with the code "bad_request".
 namespace leasehold::cloud {
@@ -16,20 +17,44 @@ namespace leasehold::cloud {
 struct IssuedLicense {
   License license;
   protocol::LicenseKey key;  // it is not stored, and cannot be shown again
+  bool mailed = false;
 };
 
 // The code is "not_found".
 Result<License> load_license(Work& work, const std::string& id);
 
+// Checks `fields` and sets them on `license`, which is not stored.
+Status apply_fields(License& license, const Json& fields, Time now);
+
+// The members that `fields` can set, but for `site_id`.
+Json fields_of(const License& license);
+
+// An active license with a new id and key, and no terms yet. Nothing is stored.
+IssuedLicense draft_license(Work& work);
+// Sets the fields on a draft and stores it. `action` is for the audit trail.
+Status add_license(Work& work, License& license, const Json& fields, const char* action);
+
+// Both mail the key, if mail is set up and the license has an address and is live.
 Result<IssuedLicense> issue_license(Work& work, const Json& fields);
+// The old key stops working. A paired site is not disturbed, as it needs no key.
+Result<IssuedLicense> reissue_key(Work& work, const std::string& id);
+
 Result<License> change_license(Work& work, const std::string& id, const Json& fields);
 // Only ever moves the end later.
 Result<License> extend_license(Work& work, const std::string& id, std::optional<Time> until);
+// Counts from its end, or from now if that has passed. One without an end stays as it is.
+Result<License> extend_license_by(Work& work, const std::string& id, Days days);
 
 // Suspends, resumes or revokes. A revocation is final. The actor's reason is shown to the site.
 Result<License> set_license_status(Work& work, const std::string& id, LicenseStatus status);
 
 // Lets the next move of the license go through, whatever the limits.
 Result<License> approve_migration(Work& work, const std::string& id);
+
+// Closes a review flag of a site that the license is or was at.
+Result<License> clear_flag(Work& work, const std::string& id, int64_t flag_id);
+
+// Mails the owner when the license ends, now.
+Result<License> remind_owner(Work& work, const std::string& id);
 
 }  // namespace leasehold::cloud

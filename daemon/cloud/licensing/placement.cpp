@@ -68,8 +68,12 @@ void end_site(Work& work, Site& site, SiteStatus status) {
 void nudge_site(Work& work, const std::string& site_id, int64_t list_version) {
   const auto site = find_site(work.database, site_id);
   if (site && !site->callback_url.empty() && site->callback_url == site->allowed_callback_url) {
-    enqueue(work.database, nudge_kind, fmt::format("nudge:{}:{}", site_id, list_version),
-            site->callback_url, work.now);
+    enqueue(work.database,
+            {.kind = std::string(nudge_kind),
+             .once_key = fmt::format("nudge:{}:{}", site_id, list_version),
+             .about = site_id,
+             .payload = site->callback_url},
+            work.now);
   }
 }
 

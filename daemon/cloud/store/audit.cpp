@@ -23,4 +23,11 @@ std::vector<AuditEntry> audit_of(Database& database, std::string_view license_id
   return entries;
 }
 
+bool is_migration_waiting(Database& database, std::string_view license_id) {
+  return database.text(
+             "SELECT action FROM audit WHERE license_id = ? AND action IN ('migration_waiting', "
+             "'migration_approved', 'migrated', 'device_changed') ORDER BY id DESC LIMIT 1",
+             {license_id}) == "migration_waiting";
+}
+
 }  // namespace leasehold::cloud

@@ -22,4 +22,7 @@ void add_audit(Database& database, const AuditEntry& entry);
 // The newest `limit` entries, oldest first; of every license if `license_id` is empty.
 std::vector<AuditEntry> audit_of(Database& database, std::string_view license_id, int64_t limit);
 
+// A move of the license was refused, and has been neither approved nor made since.
+bool is_migration_waiting(Database& database, std::string_view license_id);
+
 }  // namespace leasehold::cloud

@@ -20,7 +20,14 @@ License read_license(store::Row& row) {
           .status_at = row.time(),
           .site_id = row.text(),
           .migration_approved = row.flag(),
-          .created_at = row.time()};
+          .created_at = row.time(),
+          .owner = row.text(),
+          .company = row.text(),
+          .price = row.text(),
+          .notes = row.text(),
+          .subscription = row.text(),
+          .cancelled_at = row.time_if(),
+          .marked_expired = row.flag()};
 }
 
 }  // namespace
@@ -32,12 +39,17 @@ std::string_view License::status_text(Time now) const {
 
 void save_license(Database& database, const License& license) {
   database.execute(
-      "INSERT INTO licenses VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11) "
+      "INSERT INTO licenses VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, "
+      "?15, ?16, ?17, ?18, ?19) "
       "ON CONFLICT (id) DO UPDATE SET key_hash = ?2, masked_key = ?3, terms = ?4, email = ?5, "
-      "status = ?6, status_reason = ?7, status_at = ?8, site_id = ?9, migration_approved = ?10",
+      "status = ?6, status_reason = ?7, status_at = ?8, site_id = ?9, migration_approved = ?10, "
+      "owner = ?12, company = ?13, price = ?14, notes = ?15, subscription = ?16, "
+      "cancelled_at = ?17, marked_expired = ?18, org_id = ?19",
       {license.id, license.key_hash, license.masked_key, license.terms.to_json().dump(),
        license.email, license_status_name(license.status), license.status_reason, license.status_at,
-       license.site_id, license.migration_approved, license.created_at});
+       license.site_id, license.migration_approved, license.created_at, license.owner,
+       license.company, license.price, license.notes, license.subscription, license.cancelled_at,
+       license.marked_expired, license.terms.org_id});
 }
 
 std::optional<License> find_license(Database& database, std::string_view id) {
@@ -50,6 +62,11 @@ std::optional<License> find_license_by_key(Database& database, std::string_view 
 
 std::vector<License> all_licenses(Database& database) {
   return database.all("SELECT * FROM licenses ORDER BY rowid", {}, read_license);
+}
+
+std::vector<License> licenses_of_org(Database& database, std::string_view org_id) {
+  return database.all("SELECT * FROM licenses WHERE org_id = ? ORDER BY rowid", {org_id},
+                      read_license);
 }
 
 std::vector<License> licenses_at_site(Database& database, std::string_view site_id) {

@@ -1,20 +1,33 @@
 #include "daemon/cloud/store/outbox.hpp"
 
 namespace leasehold::cloud {
+namespace {
 
-void enqueue(Database& database, std::string_view kind, std::string_view once_key,
-             std::string_view payload, Time now) {
-  database.execute("INSERT OR IGNORE INTO outbox VALUES (NULL, ?, ?, ?, 0, ?, '', NULL)",
-                   {kind, once_key, payload, now});
+OutboxItem read_item(store::Row& row) {
+  return {row.integer(), row.text(), row.text(), row.text(),   row.text(),
+          row.integer(), row.time(), row.text(), row.time_if()};
 }
 
-std::vector<OutboxItem> due_items(Database& database, Time now, int64_t limit) {
+}  // namespace
+
+bool enqueue(Database& database, const OutboxItem& item, Time now) {
+  return database.execute("INSERT OR IGNORE INTO outbox VALUES (NULL, ?, ?, ?, ?, 0, ?, '', NULL)",
+                          {item.kind, item.once_key, item.about, item.payload, now}) > 0;
+}
+
+std::vector<OutboxItem> due_items(Database& database, std::string_view kind, Time now,
+                                  int64_t limit) {
+  // A first attempt is due whatever the clock has done since it was queued.
   return database.all(
-      "SELECT id, kind, payload, attempts FROM outbox WHERE finished_at IS NULL AND due_at <= ? "
-      "ORDER BY due_at, id LIMIT ?",
-      {now, limit}, [](store::Row& row) {
-        return OutboxItem{row.integer(), row.text(), row.text(), row.integer()};
-      });
+      "SELECT * FROM outbox WHERE finished_at IS NULL AND kind = ? "
+      "AND (due_at <= ? OR attempts = 0) ORDER BY due_at, id LIMIT ?",
+      {kind, now, limit}, read_item);
+}
+
+std::vector<OutboxItem> recent_items(Database& database, int64_t limit) {
+  return database.all(
+      "SELECT * FROM outbox ORDER BY finished_at IS NULL OR last_error <> '' DESC, id DESC LIMIT ?",
+      {limit}, read_item);
 }
 
 void retry_item(Database& database, int64_t id, std::string_view error, Time due_at) {

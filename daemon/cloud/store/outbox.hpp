@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -12,15 +13,23 @@ namespace leasehold::cloud {
 struct OutboxItem {
   int64_t id = 0;
   std::string kind;
-  std::string payload;
+  std::string once_key;
+  std::string about;    // for people; never a secret
+  std::string payload;  // sealed if it may hold a secret
   int64_t attempts = 0;
+  Time due_at;
+  std::string last_error;
+  std::optional<Time> finished_at;
 };
 
-// Does nothing if an item with this `once_key` was ever queued.
-void enqueue(Database& database, std::string_view kind, std::string_view once_key,
-             std::string_view payload, Time now);
+// Does nothing, and is false, if an item with this `once_key` was ever queued.
+bool enqueue(Database& database, const OutboxItem& item, Time now);
 
-std::vector<OutboxItem> due_items(Database& database, Time now, int64_t limit);
+std::vector<OutboxItem> due_items(Database& database, std::string_view kind, Time now,
+                                  int64_t limit);
+// Those that wait or were given up on, and then the rest; each the newest first.
+std::vector<OutboxItem> recent_items(Database& database, int64_t limit);
+
 void retry_item(Database& database, int64_t id, std::string_view error, Time due_at);
 // `error` is empty for a success. The payload is dropped, as it may hold a secret.
 void finish_item(Database& database, int64_t id, std::string_view error, Time now);

@@ -49,8 +49,17 @@ CREATE TABLE licenses (
   status_at INTEGER NOT NULL,
   site_id TEXT NOT NULL,
   migration_approved INTEGER NOT NULL,
-  created_at INTEGER NOT NULL
+  created_at INTEGER NOT NULL,
+  owner TEXT NOT NULL,
+  company TEXT NOT NULL,
+  price TEXT NOT NULL,
+  notes TEXT NOT NULL,
+  subscription TEXT NOT NULL,
+  cancelled_at INTEGER,
+  marked_expired INTEGER NOT NULL,
+  org_id TEXT NOT NULL
 );
+CREATE INDEX licenses_by_org ON licenses (org_id);
 CREATE INDEX licenses_by_site ON licenses (site_id);
 CREATE INDEX licenses_by_status ON licenses (status, id);
 
@@ -137,6 +146,7 @@ CREATE TABLE validations (
   address TEXT NOT NULL
 );
 CREATE INDEX validations_by_license ON validations (license_id);
+CREATE INDEX validations_by_time ON validations (at);
 
 CREATE TABLE audit (
   id INTEGER PRIMARY KEY,
@@ -154,6 +164,7 @@ CREATE TABLE outbox (
   id INTEGER PRIMARY KEY,
   kind TEXT NOT NULL,
   once_key TEXT NOT NULL UNIQUE,
+  about TEXT NOT NULL,
   payload TEXT NOT NULL,
   attempts INTEGER NOT NULL,
   due_at INTEGER NOT NULL,
@@ -161,6 +172,49 @@ CREATE TABLE outbox (
   finished_at INTEGER
 );
 CREATE INDEX outbox_due ON outbox (due_at) WHERE finished_at IS NULL;
+
+CREATE TABLE stripe_events (id TEXT PRIMARY KEY, type TEXT NOT NULL, at INTEGER NOT NULL);
+
+CREATE TABLE orders (
+  id TEXT PRIMARY KEY,
+  checkout TEXT NOT NULL,
+  paid INTEGER NOT NULL,
+  price_id TEXT NOT NULL,
+  quantity INTEGER NOT NULL,
+  invoiced_at INTEGER,
+  paid_through INTEGER,
+  provisional_end INTEGER,
+  cancelled_at INTEGER,
+  license_id TEXT NOT NULL,
+  problem TEXT NOT NULL,
+  created_at INTEGER NOT NULL
+);
+
+CREATE TABLE credentials (
+  id TEXT PRIMARY KEY,
+  org_id TEXT NOT NULL,
+  provider TEXT NOT NULL,
+  target TEXT NOT NULL,
+  sealed_token TEXT NOT NULL,
+  state TEXT NOT NULL,
+  created_at INTEGER NOT NULL
+);
+CREATE INDEX credentials_by_org ON credentials (org_id);
+
+CREATE TABLE ledger (
+  id INTEGER PRIMARY KEY,
+  at INTEGER NOT NULL,
+  org_id TEXT NOT NULL,
+  credential_id TEXT NOT NULL,
+  provider TEXT NOT NULL,
+  target TEXT NOT NULL,
+  outcome TEXT NOT NULL,
+  attempt INTEGER NOT NULL,
+  detail TEXT NOT NULL,
+  actor TEXT NOT NULL,
+  reason TEXT NOT NULL
+);
+CREATE INDEX ledger_by_org ON ledger (org_id);
 )sql";
 
 }  // namespace

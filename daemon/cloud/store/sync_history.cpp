@@ -88,6 +88,12 @@ std::vector<Flag> open_flags_of(Database& database, std::string_view site_id) {
       });
 }
 
+bool close_flag(Database& database, int64_t id, std::string_view site_id, Time now) {
+  return database.execute(
+             "UPDATE flags SET cleared_at = ? WHERE id = ? AND site_id = ? AND cleared_at IS NULL",
+             {now, id, site_id}) > 0;
+}
+
 void add_notice(Database& database, const RevocationNotice& notice) {
   database.execute(
       "INSERT INTO revocation_notices VALUES (NULL, ?, ?, ?, ?, ?, NULL)",

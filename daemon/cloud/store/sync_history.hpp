@@ -62,6 +62,8 @@ struct Flag {
 // False if the site already has an open flag of that kind.
 bool raise_flag(Database& database, const Flag& flag);
 std::vector<Flag> open_flags_of(Database& database, std::string_view site_id);
+// False if the site has no such open flag.
+bool close_flag(Database& database, int64_t id, std::string_view site_id, Time now);
 
 // A site was told to stop, and may have confirmed that it heard.
 struct RevocationNotice {

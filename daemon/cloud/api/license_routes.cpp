@@ -1,0 +1,216 @@
+#include <algorithm>
+#include <set>
+
+#include "common/base/text.hpp"
+#include "daemon/cloud/api/admin_routes.hpp"
+#include "daemon/cloud/licensing/license_token.hpp"
+#include "daemon/cloud/licensing/license_view.hpp"
+#include "daemon/cloud/licensing/placement.hpp"
+#include "daemon/cloud/spreadsheet/columns.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+constexpr std::string_view license_prefix = "/api/admin/licenses/";
+
+// A member may also be text as in CSV: "2030-12-31", "never", "5" or "render; export". One that is
+// not known is refused, as a misspelt term would otherwise be dropped without a word.
+Result<Json> license_fields_in(const Json& body) {
+  Fields given(body);
+  Json fields = body;
+  for (const std::string& name : given.names()) {
+    const Column* column = find_column(name);
+    if (name == "site_id") {
+      continue;
+    }
+    if (column == nullptr || column->name != name || column->type == Column::Type::identity) {
+      return fail("bad_request", "'{}' is not a field of a license", printable(name));
+    }
+    if (given.is_text(name)) {
+      auto value = column->read(given.text(name));
+      if (!value) {
+        return value.error().within(name);
+      }
+      fields.set(name, std::move(*value));
+    }
+  }
+  return fields;
+}
+
+bool has_member(const Json& object, std::string_view name) {
+  return std::ranges::count(Fields(object).names(), name) > 0;
+}
+
+Result<License> extend_as_asked(Work& work, const std::string& id, const Json& body) {
+  Fields given(body);
+  if (has_member(body, "valid_until") == given.has("days")) {
+    return fail("bad_request", "give either 'valid_until' or 'days'");
+  }
+  if (given.has("days")) {
+    LEASEHOLD_TRY(days, given.finish(given.integer("days", 1, protocol::max_term_days.count())));
+    return extend_license_by(work, id, Days(days));
+  }
+  LEASEHOLD_TRY(fields,
+                license_fields_in(Json::object({{"valid_until", given.raw("valid_until")}})));
+  Fields parsed(fields);
+  LEASEHOLD_TRY(until, parsed.finish(parsed.time_if("valid_until")));
+  return extend_license(work, id, until);
+}
+
+Result<License> act_on(Work& work, const std::string& id, std::string_view action,
+                       const Json& body) {
+  static const std::map<std::string_view, LicenseStatus> statuses{
+      {"suspend", LicenseStatus::suspended},
+      {"resume", LicenseStatus::active},
+      {"revoke", LicenseStatus::revoked}};
+  Fields given(body);
+  if (const auto status = statuses.find(action); status != statuses.end()) {
+    return set_license_status(work, id, status->second);
+  }
+  if (action == "change") {
+    LEASEHOLD_TRY(fields, license_fields_in(body));
+    return change_license(work, id, fields);
+  }
+  if (action == "extend") {
+    return extend_as_asked(work, id, body);
+  }
+  if (action == "remind") {
+    return remind_owner(work, id);
+  }
+  if (action == "approve-migration") {
+    return approve_migration(work, id);
+  }
+  if (action == "clear-flag") {
+    LEASEHOLD_TRY(flag, given.finish(given.integer("flag")));
+    return clear_flag(work, id, flag);
+  }
+  if (action == "allow-callback") {
+    LEASEHOLD_TRY(url, given.finish(given.text("url")));
+    LEASEHOLD_CHECK(allow_callback(work, id, url));
+    return load_license(work, id);
+  }
+  return fail("not_found", "a license has no such action; see the admin API's reference");
+}
+
+// The two parts of .../ID/ACTION.
+std::pair<std::string, std::string> id_and_action(const http::Request& request) {
+  const std::string_view rest = request.path().substr(license_prefix.size());
+  const size_t slash = std::min(rest.find('/'), rest.size());
+  return {std::string(rest.substr(0, slash)),
+          std::string(rest.substr(std::min(slash + 1, rest.size())))};
+}
+
+Result<http::Response> post_action(const AdminCall& call) {
+  const auto target = id_and_action(call.request);
+  return call.write([&](Work& work) -> Result<Json> {
+    if (target.second == "reissue-key") {
+      LEASEHOLD_TRY(issued, reissue_key(work, target.first));
+      return issued_summary(issued, work.now);
+    }
+    LEASEHOLD_TRY(license, act_on(work, target.first, target.second, call.body));
+    return license_summary(license, work.now);
+  });
+}
+
+Result<http::Response> get_license(const AdminCall& call) {
+  const auto target = id_and_action(call.request);
+  return call.read([&](Work& work) -> Result<Json> {
+    LEASEHOLD_TRY(license, load_license(work, target.first));
+    if (target.second == "token") {
+      return Json::object({{"token", sign_license_token(work, license)}});
+    }
+    if (!target.second.empty()) {
+      return fail("not_found", "a license has no such part; its actions take POST");
+    }
+    return license_details(work, license).set("now", work.now);
+  });
+}
+
+Result<http::Response> get_status(const AdminCall& call) {
+  const std::string typed = call.request.parameter("key");
+  if (typed.empty()) {
+    return fail("bad_request", "'key' is missing: give a license key, or a license's id");
+  }
+  return call.read([&](Work& work) -> Result<Json> {
+    const auto key = protocol::LicenseKey::parse(typed);
+    const auto by_key = key ? find_license_by_key(work.database, key->stored_hash()) : std::nullopt;
+    const auto license = by_key ? by_key : find_license(work.database, typed);
+    if (!license) {
+      return fail("not_found", "no license has that key");
+    }
+    return license_details(work, *license);
+  });
+}
+
+Result<http::Response> get_licenses(const AdminCall& call) {
+  const auto parameter = [&](const std::string& name) { return call.request.parameter(name); };
+  const auto offset = parameter("offset").empty() ? 0 : parse_integer(parameter("offset"));
+  const auto limit = parameter("limit").empty() ? INT64_MAX : parse_integer(parameter("limit"));
+  if (offset.value_or(-1) < 0 || limit.value_or(-1) < 0) {
+    return fail("bad_request", "'offset' and 'limit' must be whole numbers");
+  }
+  return call.read([&](Work& work) -> Result<Json> {
+    LEASEHOLD_TRY(filter, LicenseFilter::read(parameter, work.now));
+    const auto all = list_licenses(work, filter);
+    const auto first = all.rbegin() + std::min(*offset, std::ssize(all));
+    const std::vector<Json> page(first, first + std::min(*limit, all.rend() - first));
+    return Json::object({{"licenses", page}, {"total", all.size()}, {"now", work.now}});
+  });
+}
+
+Result<http::Response> post_license(const AdminCall& call) {
+  LEASEHOLD_TRY(fields, license_fields_in(call.body));
+  if (!has_member(fields, "valid_until")) {
+    return fail("bad_request", "'valid_until' is missing: give a date, a time or \"never\"");
+  }
+  return call.write([&](Work& work) -> Result<Json> {
+    LEASEHOLD_TRY(issued, issue_license(work, fields));
+    return issued_summary(issued, work.now);
+  });
+}
+
+// One that is revoked, or already runs longer, is skipped and named.
+Result<http::Response> extend_many(const AdminCall& call) {
+  LEASEHOLD_TRY(body, Json::parse(call.request.body));
+  Fields given(body);
+  const auto listed = given.texts("license_ids");
+  const std::string reason = given.text_or("reason");
+  LEASEHOLD_CHECK(given.status());
+  if (listed.empty()) {
+    return fail("bad_request", "'license_ids' must name at least one license");
+  }
+  return call.write([&](Work& work) -> Result<Json> {
+    work.actor.reason = reason;
+    Json extended = Json::array();
+    Json skipped = Json::array();
+    for (const std::string& id : std::set(listed.begin(), listed.end())) {
+      LEASEHOLD_TRY(before, load_license(work, id));
+      const auto after = extend_as_asked(work, id, body);
+      if (!after && after.error().code == "bad_request") {
+        return after.error();
+      }
+      if (after && after->terms != before.terms) {
+        extended.push(id);
+      } else {
+        skipped.push(Json::object(
+            {{"license_id", id},
+             {"message", after ? "it already runs that long" : after.error().message}}));
+      }
+    }
+    return Json::object({{"extended", extended}, {"skipped", skipped}});
+  });
+}
+
+}  // namespace
+
+std::vector<AdminRoute> license_routes() {
+  const std::string one_license = std::string(license_prefix) + "*";
+  return {{"GET", "/api/license/status", get_status},
+          {"GET", "/api/admin/licenses", get_licenses},
+          {"POST", "/api/admin/licenses", post_license},
+          {"GET", one_license, get_license},
+          {"POST", one_license, post_action},
+          {"POST", "/api/admin/extend", extend_many, 4 * 1024 * 1024}};
+}
+
+}  // namespace leasehold::cloud

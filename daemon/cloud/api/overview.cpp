@@ -1,0 +1,72 @@
+#include "daemon/cloud/api/overview.hpp"
+
+#include <array>
+
+#include "common/base/build_info.hpp"
+#include "common/output/metrics.hpp"
+#include "daemon/cloud/store/totals.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+struct Figure {
+  const char* name;
+  int64_t Totals::*value;
+  const char* help;
+};
+
+constexpr std::array<Figure, 10> figures{{
+    {"seats", &Totals::seats, "Seats of active licenses."},
+    {"expiring", &Totals::expiring, "Active licenses that end within 30 days."},
+    {"sites", &Totals::sites, "Paired sites."},
+    {"syncs_last_day", &Totals::syncs_last_day, "Requests from sites in the last 24 hours."},
+    {"validations_last_day", &Totals::validations_last_day,
+     "Requests from single devices in the last 24 hours."},
+    {"open_flags", &Totals::open_flags, "Review flags that nobody has cleared."},
+    {"outbox_waiting", &Totals::outbox_waiting, "Mail, nudges and revocations not yet sent."},
+    {"outbox_failed", &Totals::outbox_failed, "Those given up on in the last 7 days."},
+    {"order_problems", &Totals::order_problems, "Paid orders that are not fulfilled."},
+    {"credentials_failed", &Totals::credentials_failed, "Credentials that could not be revoked."},
+}};
+
+}  // namespace
+
+Json overview_of(const Serving& serving) {
+  return serving.cloud.read([&](Work& work) {
+    const Totals totals = count_totals(work.database, work.now);
+    Json overview = Json::object({{"now", work.now},
+                                  {"issuer", work.keys.key_list(work.database).issuer},
+                                  {"version", build_info::version()},
+                                  {"licenses", totals.licenses},
+                                  {"plans", plan_names(work.database)},
+                                  {"mail", serving.mail_is_on},
+                                  {"stripe", !serving.stripe.webhook_secret.empty()},
+                                  {"offboarding", serving.offboarding_is_on}});
+    for (const Figure& figure : figures) {
+      overview.set(figure.name, totals.*figure.value);
+    }
+    return overview;
+  });
+}
+
+std::string metrics_of(const Serving& serving) {
+  const Totals totals =
+      serving.cloud.read([](Work& work) { return count_totals(work.database, work.now); });
+  output::Metrics metrics;
+  metrics.gauge("leasehold_cloud_build_info", "The release.")
+      .add(1, {{"version", build_info::version()}});
+  metrics.gauge("leasehold_cloud_licenses", "Licenses by status.");
+  for (const auto& [status, count] : totals.licenses) {
+    metrics.add(count, {{"status", status}});
+  }
+  for (const Figure& figure : figures) {
+    metrics.gauge(fmt::format("leasehold_cloud_{}", figure.name), figure.help)
+        .add(totals.*figure.value);
+  }
+  metrics
+      .gauge("leasehold_cloud_hourly_job_timestamp_seconds", "When the hourly job last finished.")
+      .add(serving.last_upkeep.load().time_since_epoch().count());
+  return metrics.text();
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,122 @@
+#include "common/base/files.hpp"
+#include "common/base/text.hpp"
+#include "common/output/csv.hpp"
+#include "daemon/cloud/api/admin_routes.hpp"
+#include "daemon/cloud/licensing/departure.hpp"
+#include "daemon/cloud/licensing/license_view.hpp"
+#include "daemon/cloud/licensing/record_views.hpp"
+#include "daemon/cloud/spreadsheet/transfer.hpp"
+#include "daemon/cloud/sync/file_exchange.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+http::Response download(std::string content_type, std::string text, std::string_view name) {
+  return http::Response{.content_type = std::move(content_type), .body = std::move(text)}
+      .with_header("Content-Disposition", fmt::format("attachment; filename=\"{}\"", name));
+}
+
+Result<http::Response> post_exchange(const AdminCall& call) {
+  LEASEHOLD_TRY(reply, answer_request_file(call.cloud, call.request.body));
+  return http::Response::json(200,
+                              reply.result.set("summary", reply.summary).set("reply", reply.text));
+}
+
+Result<http::Response> get_revocations(const AdminCall& call) {
+  const auto list =
+      call.cloud.read([](Work& work) { return work.keys.revocations(work.database, work.now); });
+  return download("text/plain; charset=utf-8", revocations_file(*list), "revocations.txt");
+}
+
+// A switch that is mistyped must not turn a dry run into an import.
+Result<bool> switch_in(const http::Request& request, const std::string& name) {
+  if (!request.query.contains(name)) {
+    return false;
+  }
+  const auto value = read_switch_cell(request.parameter(name));
+  return value ? value : value.error().within(name);
+}
+
+Result<http::Response> post_import(const AdminCall& call) {
+  LEASEHOLD_TRY(dry_run, switch_in(call.request, "dry_run"));
+  LEASEHOLD_TRY(update, switch_in(call.request, "update"));
+  LEASEHOLD_TRY(mail_keys, switch_in(call.request, "mail_keys"));
+  LEASEHOLD_TRY(order, parse_date_order(call.request.parameter("date_order")));
+  LEASEHOLD_TRY(report, import_licenses(call.cloud, call.actor, call.request.body,
+                                        {dry_run, update, mail_keys, order}));
+  if (report.problems.empty()) {
+    return http::Response::json(200, report.to_json());
+  }
+  return http::Response::refusal(400,
+                                 fail("bad_file", "the file has {}, so nothing was imported",
+                                      count_of(std::ssize(report.problems), "problem")),
+                                 report.to_json());
+}
+
+Result<http::Response> get_export(const AdminCall& call) {
+  return download(output::csv_content_type, call.cloud.read(export_licenses), "licenses.csv");
+}
+
+Result<http::Response> get_audit(const AdminCall& call) {
+  const std::string typed = call.request.parameter("limit");
+  const int64_t limit = typed.empty() ? 100 : parse_integer(typed).value_or(0);
+  if (limit < 1) {
+    return fail("bad_request", "'limit' must be a whole number of at least 1");
+  }
+  return call.read([&](Work& work) {
+    const auto entries = audit_of(work.database, call.request.parameter("license_id"), limit);
+    return Json::object({{"entries", Json::array_of(entries, audit_to_json)}});
+  });
+}
+
+Result<http::Response> post_credential(const AdminCall& call) {
+  return call.write([&](Work& work) -> Result<Json> {
+    LEASEHOLD_TRY(credential, add_credential(work, call.body));
+    return credential_to_json(credential);
+  });
+}
+
+Result<http::Response> post_removal(const AdminCall& call) {
+  Fields given(call.body);
+  LEASEHOLD_TRY(id, given.finish(given.text("credential_id")));
+  return call.write([&](Work& work) -> Result<Json> {
+    LEASEHOLD_TRY(credential, remove_credential(work, id));
+    return credential_to_json(credential);
+  });
+}
+
+Result<http::Response> post_offboard(const AdminCall& call) {
+  Fields given(call.body);
+  LEASEHOLD_TRY(org_id, given.finish(given.text("org_id")));
+  return call.write([&](Work& work) -> Result<Json> {
+    LEASEHOLD_TRY(queued, offboard_again(work, org_id));
+    return Json::object({{"queued", queued}});
+  });
+}
+
+AdminRoute view_by_org(std::string path, Json (*view)(Work&, const std::string&)) {
+  return {
+      "GET", std::move(path), [view](const AdminCall& call) {
+        return call.read([&](Work& work) { return view(work, call.request.parameter("org_id")); });
+      }};
+}
+
+}  // namespace
+
+std::vector<AdminRoute> record_routes() {
+  return {
+      {"POST", "/api/admin/exchange", post_exchange, max_file_bytes},
+      {"GET", "/api/admin/revocations", get_revocations},
+      {"POST", "/api/admin/import", post_import, max_file_bytes},
+      {"GET", "/api/admin/export", get_export},
+      {"GET", "/api/admin/audit", get_audit},
+      view_by_org("/api/admin/credentials", credentials_view),
+      {"POST", "/api/admin/credentials", post_credential},
+      {"POST", "/api/admin/credentials/remove", post_removal},
+      {"POST", "/api/admin/offboard", post_offboard},
+      view_by_org("/api/admin/ledger", ledger_view),
+      {"GET", "/api/admin/outbox", [](const AdminCall& call) { return call.read(outbox_view); }},
+      {"GET", "/api/admin/orders", [](const AdminCall& call) { return call.read(orders_view); }}};
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <atomic>
+
+#include "common/http/server/rate_limiter.hpp"
+#include "common/http/server/router.hpp"
+#include "daemon/cloud/licensing/cloud.hpp"
+#include "daemon/cloud/payments/offers.hpp"
+
+namespace leasehold::cloud {
+
+// What the routes need. All that it refers to must outlive the server.
+struct Serving {
+  Cloud& cloud;
+  http::RateLimiter& wrong_keys;
+  const StripeOptions& stripe;
+  const std::atomic<Time>& last_upkeep;
+  uint16_t port = 0;
+  bool public_metrics = true;
+  bool mail_is_on = false;
+  bool offboarding_is_on = false;
+};
+
+http::Router make_router(const Serving& serving);
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,120 @@
+#include "daemon/cloud/licensing/letters.hpp"
+
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+#include "daemon/cloud/store/outbox.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+// 2030-01-31 23:59 UTC
+std::string readable_time(Time time) {
+  return fmt::format("{} {} UTC", format_date(time), format_time(time).substr(11, 5));
+}
+
+bool queue_letter(Work& work, const License& license, const std::string& once_key,
+                  const std::string& subject, std::string_view text) {
+  if (license.email.empty() || read_setting(work.database, "mail") != "on") {
+    return false;
+  }
+  const std::string body =
+      fmt::format("Hello{}{},\n\n{}\n\n{}\n", license.owner.empty() ? "" : " ", license.owner, text,
+                  work.keys.key_list(work.database).issuer);
+  const Json letter = Json::object({{"to", license.email}, {"subject", subject}, {"body", body}});
+  const OutboxItem item{.kind = std::string(mail_kind),
+                        .once_key = once_key,
+                        .about = fmt::format("{}: {}", license.email, subject),
+                        .payload = work.keys.seal(letter.dump(), once_key)};
+  const bool is_new = enqueue(work.database, item, work.now);
+  if (is_new) {
+    work.audit("mail_queued", license.id, license.site_id, item.about);
+  }
+  return is_new;
+}
+
+std::string activation_steps(const License& license, const std::string& key,
+                             const std::string& public_url) {
+  if (!license.site_id.empty()) {
+    return "Your license server already has this license, or gets it at its next sync.\n"
+           "You need the key only to move to another server.";
+  }
+  const bool is_device = license.terms.single_device;
+  const std::string command = (is_device ? "leasehold-seat activate " : "leasehold pair ") + key;
+  return fmt::format(
+      "To activate it, run this on {}:\n\n  {} --cloud {}\n\n"
+      "If that machine cannot reach the internet, run this instead, and send us the\n"
+      "file that it writes:\n\n  {} --offline --out request.txt",
+      is_device ? "the machine that will use it" : "your license server", command,
+      public_url.empty() ? "OUR_SERVER_URL" : public_url, command);
+}
+
+}  // namespace
+
+void record_mail_settings(Cloud& cloud, bool is_on, const std::string& public_url) {
+  const std::string state = is_on ? "on" : "";
+  const bool is_recorded = cloud.read([&](Work& work) {
+    return read_setting(work.database, "mail") == state &&
+           (public_url.empty() || read_setting(work.database, "public_url") == public_url);
+  });
+  if (!is_recorded) {
+    cloud.apply({}, [&](Work& work) {
+      write_setting(work.database, "mail", state);
+      if (!public_url.empty()) {
+        write_setting(work.database, "public_url", public_url);
+      }
+    });
+  }
+}
+
+bool mail_key(Work& work, const License& license, const protocol::LicenseKey& key) {
+  const protocol::Terms& terms = license.terms;
+  std::string runs =
+      terms.valid_until ? "until " + readable_time(*terms.valid_until) : "without end";
+  if (license.renews_itself()) {
+    runs = "as long as your subscription";
+  }
+  const std::string text = fmt::format(
+      "Here is your license key for {}:\n\n  {}\n\n"
+      "License:  {}\nCovers:   {}\nRuns:     {}\n\n{}\n\n"
+      "Keep the key to yourself. It replaces any earlier key for this license.",
+      terms.product, key.text(), license.id,
+      terms.single_device ? "one machine" : count_of(terms.seats, "seat"), runs,
+      activation_steps(license, key.text(), read_setting(work.database, "public_url")));
+  return license.is_live(work.now) &&
+         queue_letter(work, license, "key:" + license.key_hash,
+                      fmt::format("Your license key for {}", terms.product), text);
+}
+
+bool mail_reminder(Work& work, const License& license, std::string_view occasion) {
+  const protocol::Terms& terms = license.terms;
+  const Time end = terms.valid_until.value();
+  const std::string when =
+      terms.has_ended(work.now)
+          ? "has ended"
+          : "ends in " + count_of(std::chrono::ceil<Days>(end - work.now).count(), "day");
+  const std::string text = fmt::format(
+      "Your license for {} {}.\n\nLicense:  {}\nEnd:      {}\n{}\n"
+      "To renew it, answer this message. Your key stays the same.",
+      terms.product, when, license.id, readable_time(end),
+      terms.single_device
+          ? ""
+          : fmt::format("Seats:    read-only from {}\n", readable_time(end + terms.expiry_grace)));
+  return queue_letter(work, license,
+                      fmt::format("reminder:{}:{}:{}", license.id, format_time(end), occasion),
+                      fmt::format("Your license for {} {}", terms.product, when), text);
+}
+
+bool mail_about_silence(Work& work, const License& license, const Site& site, Time degrades_at) {
+  const std::string text = fmt::format(
+      "We last heard from your license server ({}) at\n{}. Without a sync, its seats for {} are "
+      "read-only\nfrom {}.\n\nTo sync, run this on that server:\n\n  leasehold sync{}",
+      site.id, readable_time(site.last_sync_at), license.terms.product, readable_time(degrades_at),
+      site.by_file ? " --offline --out request.txt\n\nThen send us the file that it writes."
+                   : "\n\nIf that fails, 'leasehold doctor' looks for the cause.");
+  return queue_letter(
+      work, license,
+      fmt::format("silence:{}:{}:{}", site.id, format_time(site.last_sync_at), license.email),
+      "Your license server has gone silent", text);
+}
+
+}  // namespace leasehold::cloud

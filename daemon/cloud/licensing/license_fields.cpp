@@ -1,0 +1,86 @@
+#include <array>
+
+#include "common/base/text.hpp"
+#include "common/base/time_text.hpp"
+#include "daemon/cloud/licensing/lifecycle.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+constexpr size_t max_notes_bytes = 4000;
+
+constexpr std::array<std::pair<const char*, std::string License::*>, 5> record_fields{
+    {{"email", &License::email},
+     {"owner", &License::owner},
+     {"company", &License::company},
+     {"price", &License::price},
+     {"notes", &License::notes}}};
+
+Json merged_members(const Fields& before, const Fields& changes) {
+  Json result = before.whole();
+  for (const std::string& name : changes.names()) {
+    changes.has(name) ? result.set(name, changes.raw(name)) : result.erase(name);
+  }
+  return result;
+}
+
+bool is_email_address(std::string_view text) {
+  const size_t at = text.find('@');
+  return at != 0 && at != std::string_view::npos && at + 1 < text.size() && at == text.rfind('@') &&
+         text.find_first_of(" <>,;\"") == std::string_view::npos;
+}
+
+void read_records(License& license, Fields& given) {
+  for (const auto& [name, member] : record_fields) {
+    license.*member = given.text_or(name, license.*member);
+    const bool is_notes = member == &License::notes;
+    const size_t limit = is_notes ? max_notes_bytes : max_name_bytes;
+    const std::string line =
+        is_notes ? replace_all(replace_all(license.notes, "\n", " "), "\t", " ") : license.*member;
+    if (line.size() > limit || printable(line) != line) {
+      given.reject(
+          name, fmt::format("must be at most {} bytes of UTF-8 without control characters", limit));
+    }
+  }
+  if (!license.email.empty() && !is_email_address(license.email)) {
+    given.reject("email", "must be one address, such as admin@example.com");
+  }
+}
+
+}  // namespace
+
+Json fields_of(const License& license) {
+  Json fields = license.terms.to_json();
+  for (const auto& [name, member] : record_fields) {
+    fields.set(name, license.*member);
+  }
+  return fields;
+}
+
+Status apply_fields(License& license, const Json& fields, Time now) {
+  Fields given(fields);
+  const Json before = license.terms.to_json();
+  Json after = before;
+  LEASEHOLD_CHECK(given.status());
+  after.merge(fields);
+  for (const char* name : {"features", "quotas"}) {
+    after.set(name, merged_members(Fields(before).object(name), given.object(name)));
+  }
+  Fields merged(after);
+  protocol::Terms terms = protocol::Terms::read(merged);
+  if (terms.valid_until && terms.valid_from >= *terms.valid_until) {
+    if (given.has("valid_from") || *terms.valid_until > now) {
+      return fail("bad_request", "the license would end ({}) before it starts ({})",
+                  format_time(*terms.valid_until), format_time(terms.valid_from));
+    }
+    // It is being ended, or recorded, after the fact.
+    terms.valid_from = *terms.valid_until - Days(1);
+  }
+  read_records(license, given);
+  license.marked_expired = license.marked_expired && terms.has_ended(now);
+  license.terms = std::move(terms);
+  LEASEHOLD_CHECK(merged.status());
+  return given.status();
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,64 @@
+#include "daemon/cloud/licensing/license_token.hpp"
+
+#include "common/base/time_text.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+Status check_token_origin(Work& work, const crypto::Jws& token) {
+  const Status vouched = work.keys.key_list(work.database).vouch_for(token, license_token_kind);
+  if (vouched) {
+    return token.type() == license_token_kind.type()
+               ? Status()
+               : fail("InvalidAudience", "this is not a license token");
+  }
+  static const std::map<std::string, std::string> codes{{"bad_signature", "InvalidSignature"},
+                                                        {"wrong_issuer", "InvalidIssuer"},
+                                                        {"wrong_audience", "InvalidAudience"}};
+  return Error{codes.at(vouched.error().code), vouched.error().message};
+}
+
+}  // namespace
+
+std::string sign_license_token(Work& work, const License& license) {
+  const protocol::Terms& terms = license.terms;
+  Json claims = terms.to_json();
+  claims.set("license_id", license.id).set("nbf", terms.valid_from.time_since_epoch());
+  if (terms.valid_until) {
+    claims.set("exp", terms.valid_until->time_since_epoch());
+  }
+  return protocol::sign_document(
+      license_token_kind, std::move(claims),
+      {work.keys.signing_key(work.database), work.keys.key_list(work.database).issuer, work.now});
+}
+
+Result<Json> check_license_token(Work& work, std::string_view compact) {
+  const auto token = crypto::Jws::parse(compact);
+  if (!token) {
+    return fail("InvalidFormat", "X-License-Key must hold a signed license token: {}",
+                token.error().message);
+  }
+  LEASEHOLD_CHECK(check_token_origin(work, *token));
+  Fields claims(token->claims());
+  const auto license = find_license(work.database, claims.text_or("license_id"));
+  if (!license) {
+    return fail("NotFound", "the token's license is not known here");
+  }
+  if (license->status != LicenseStatus::active) {
+    return fail(license->status == LicenseStatus::revoked ? "Revoked" : "Suspended",
+                "the license is {}", license_status_name(license->status));
+  }
+  // The license may have been cut short since the token was signed.
+  const Time end =
+      std::min(claims.has("exp") ? protocol::read_numeric_date(claims, "exp") : Time::max(),
+               license->terms.valid_until.value_or(Time::max()));
+  if (work.now - clock_tolerance > end) {
+    return fail("Expired", "the token expired at {}", format_time(end));
+  }
+  if (work.now + clock_tolerance < license->terms.valid_from) {
+    return fail("NotYetValid", "the license starts at {}", format_time(license->terms.valid_from));
+  }
+  return token->claims();
+}
+
+}  // namespace leasehold::cloud

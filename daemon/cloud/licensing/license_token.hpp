@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+#include "daemon/cloud/licensing/cloud.hpp"
+#include "daemon/cloud/store/licenses.hpp"
+
+// A signed statement of a license's terms, for a vendor's own services. It lends no seat.
+namespace leasehold::cloud {
+
+inline constexpr protocol::Kind license_token_kind{"license"};
+inline constexpr Minutes clock_tolerance{5};
+
+std::string sign_license_token(Work& work, const License& license);
+
+// Gives the token's claims if it is good and its license still stands. The code is InvalidFormat,
+// InvalidSignature, InvalidIssuer, InvalidAudience, NotFound, Revoked, Suspended, Expired or
+// NotYetValid.
+Result<Json> check_license_token(Work& work, std::string_view compact);
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,109 @@
+#include "daemon/cloud/licensing/upkeep.hpp"
+
+#include <algorithm>
+#include <array>
+#include <set>
+#include <span>
+
+#include "common/base/time_text.hpp"
+#include "common/protocol/standing.hpp"
+#include "daemon/cloud/licensing/departure.hpp"
+#include "daemon/cloud/licensing/letters.hpp"
+#include "daemon/cloud/store/devices.hpp"
+#include "daemon/cloud/store/sync_history.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+constexpr std::array reminder_days{Days(7), Days(14), Days(30)};
+
+bool has_successor(Work& work, const License& license) {
+  return std::ranges::any_of(
+      licenses_of_org(work.database, license.terms.org_id), [&](const License& other) {
+        return other.is_live(work.now) && protocol::follows(other.terms, license.terms) &&
+               other.terms.valid_from <= *license.terms.valid_until + Seconds(1);
+      });
+}
+
+// Only the nearest reminder goes out, so a server that was down does not send three at once.
+void remind_if_due(Work& work, const License& license) {
+  if (!license.terms.valid_until || license.renews_itself()) {
+    return;
+  }
+  const auto* due = std::ranges::find_if(
+      reminder_days, [&](Days days) { return *license.terms.valid_until - work.now <= days; });
+  if (due != reminder_days.end() && !has_successor(work, license)) {
+    mail_reminder(work, license, std::to_string(due->count()));
+  }
+}
+
+// A site is silent once it would itself warn that a sync is overdue.
+void report_if_silent(Work& work, const License& license) {
+  const auto site = find_site(work.database, license.site_id);
+  const auto nodes = nodes_of(work.database, license.site_id);
+  if (!site || nodes.empty() || work.now - site->last_sync_at < Days(1)) {
+    return;
+  }
+  protocol::Entitlement held{license.id,        site->id, license.terms,
+                             nodes.front().key, {},       site->last_sync_at};
+  held.terms.valid_until.reset();
+  const protocol::Standing standing = protocol::standing_of(held, work.now);
+  if (work.now >= standing.steps.front().at) {
+    mail_about_silence(work, license, *site, standing.degrades_at());
+  }
+}
+
+void look_after(Work& work, License license) {
+  if (license.is_live(work.now)) {
+    remind_if_due(work, license);
+    report_if_silent(work, license);
+  } else if (license.status == LicenseStatus::active && !license.marked_expired) {
+    license.marked_expired = true;
+    save_license(work.database, license);
+    work.audit("expired", license.id, license.site_id,
+               "at " + format_time(*license.terms.valid_until));
+  }
+}
+
+void start_offboarding(Work& work, bool is_on) {
+  std::set<std::string> customers;
+  for (Credential& credential : credentials_of(work.database, {})) {
+    const bool was_rehearsed = credential.state == CredentialState::dry_run;
+    const bool is_unfinished = was_rehearsed || credential.state == CredentialState::failed;
+    if ((was_rehearsed && is_on) || (is_unfinished && !departure_reason(work, credential.org_id))) {
+      credential.state = CredentialState::active;
+      save_credential(work.database, credential);
+    }
+    if (credential.state == CredentialState::active) {
+      customers.insert(credential.org_id);
+    }
+  }
+  for (const std::string& org_id : customers) {
+    offboard_if_departed(work, org_id, {CredentialState::active});
+  }
+}
+
+}  // namespace
+
+void run_upkeep(Cloud& cloud, bool offboarding_is_on) {
+  constexpr size_t licenses_a_transaction = 200;  // sites' syncs get in between
+  const Actor job{"hourly job"};
+  const auto ids =
+      cloud.read([](Work& work) { return license_ids_with(work.database, LicenseStatus::active); });
+  for (std::span left(ids); !left.empty();) {
+    const auto batch = left.first(std::min(left.size(), licenses_a_transaction));
+    cloud.apply(job, [&](Work& work) {
+      for (const std::string& id : batch) {
+        look_after(work, find_license(work.database, id).value());
+      }
+    });
+    left = left.subspan(batch.size());
+  }
+  cloud.apply(job, [&](Work& work) {
+    start_offboarding(work, offboarding_is_on);
+    prune_syncs(work.database, work.now);
+    prune_validations(work.database, work.now);
+  });
+}
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "daemon/cloud/licensing/cloud.hpp"
+
+namespace leasehold::cloud {
+
+// The hourly job: reminds owners, marks licenses expired, reports silent sites, starts offboarding
+// and drops old history. Running it again does nothing twice. With `offboarding_is_on`, credentials
+// that had only a dry run are revoked for real.
+void run_upkeep(Cloud& cloud, bool offboarding_is_on);
+
+}  // namespace leasehold::cloud

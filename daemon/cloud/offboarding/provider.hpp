@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "common/base/json.hpp"
+#include "common/http/client.hpp"
+#include "daemon/cloud/store/credentials.hpp"
+
+namespace leasehold::cli {
+class Settings;
+}
+
+namespace leasehold::cloud {
+
+// One attempt to revoke one credential.
+struct Revocation {
+  http::Client& client;
+  const Credential& credential;
+  std::string token;  // GitHub's, decrypted
+  std::string id;     // the same in every attempt
+  std::string reason;
+  Time now;
+};
+
+// Says what it did. It may be repeated: what is already gone counts as revoked.
+using Revoker = std::function<Result<std::string>(const Revocation&)>;
+
+// Each reads its table under [offboarding], and gives an empty function if that is not set up.
+Revoker aws_revoker(cli::Settings& settings);
+Revoker azure_revoker(cli::Settings& settings);
+Revoker gcp_revoker(cli::Settings& settings);
+Revoker github_revoker(cli::Settings& settings);
+Revoker webhook_revoker(cli::Settings& settings);
+
+// What follows is for the providers.
+
+// A URL to which secrets may be sent: HTTPS, or HTTP to loopback.
+std::string read_endpoint(cli::Settings& settings, const std::string& key,
+                          const std::string& fallback = {});
+
+// True if all the values are set. It is a mistake in `table` if only some are.
+bool is_set_up(cli::Settings& settings, const std::string& table, const http::Headers& values);
+
+// A POST of an HTML form.
+http::Call form_call(std::string url, const http::Headers& values);
+
+// Asks an OAuth 2.0 token endpoint, and gives the headers that carry its token.
+Result<http::Headers> sign_in(http::Client& client, const std::string& url,
+                              const http::Headers& form);
+
+// The body as JSON, or an empty object.
+Json json_in(const http::Answer& answer);
+
+// "`who` answered STATUS: " and the message in the body, if it has one.
+Error refusal_by(std::string_view who, const http::Answer& answer);
+
+}  // namespace leasehold::cloud

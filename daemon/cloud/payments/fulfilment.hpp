@@ -1,0 +1,24 @@
+#pragma once
+
+#include "daemon/cloud/licensing/cloud.hpp"
+#include "daemon/cloud/payments/offers.hpp"
+#include "daemon/cloud/store/orders.hpp"
+
+// Turning what Stripe has said into licenses. What cannot be done is left in Order::problem.
+namespace leasehold::cloud {
+
+// Issues the order's license, if it has none and enough is known.
+void fulfil(Work& work, Order& order, const StripeOptions& options);
+
+// Gives the order's license the terms of its present price and quantity, in place of those of the
+// price that it had.
+void change_plan(Work& work, Order& order, const std::string& old_price_id,
+                 const StripeOptions& options);
+
+// Moves the end of the order's license to what is paid for.
+void extend_to_paid_end(Work& work, Order& order);
+
+// Tries the orders with a problem again, as the configuration may have been mended.
+void retry_orders(Cloud& cloud, const StripeOptions& options);
+
+}  // namespace leasehold::cloud

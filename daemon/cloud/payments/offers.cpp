@@ -1,0 +1,66 @@
+#include "daemon/cloud/payments/offers.hpp"
+
+#include "common/base/text.hpp"
+#include "common/cli/settings.hpp"
+#include "daemon/cloud/licensing/lifecycle.hpp"
+#include "daemon/cloud/spreadsheet/columns.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+// A mistake in a price is found at the start, and not when somebody has paid.
+Result<Offer> read_price(cli::Settings& settings, const std::string& table) {
+  std::map<std::string, std::string> values;
+  for (const std::string& name : settings.children(table)) {
+    const Column* column = find_column(name);
+    const std::string key = fmt::format("{}.{}", table, name);
+    if (column == nullptr ? name != "days" : column->type == Column::Type::identity) {
+      continue;  // it is reported as an unknown key
+    }
+    const bool is_list = column != nullptr && (column->type == Column::Type::features ||
+                                               column->type == Column::Type::quotas);
+    values[name] = is_list ? join(settings.list(key), ";") + ";" : settings.text(key);
+  }
+  LEASEHOLD_TRY(offer, Offer::read(values));
+  License sample{.terms = {.org_id = "sample"}};
+  LEASEHOLD_CHECK(apply_fields(sample, offer.fields, Time::max()));
+  return std::move(offer);
+}
+
+}  // namespace
+
+Result<Offer> Offer::read(const std::map<std::string, std::string>& values) {
+  Offer offer;
+  for (const auto& [name, text] : values) {
+    const Column* column = find_column(name);
+    if (name == "days") {
+      const auto days = parse_integer(text);
+      if (!days || *days < 1 || *days > protocol::max_term_days.count()) {
+        return fail("bad_request", "'days' must be from 1 to {}", protocol::max_term_days.count());
+      }
+      offer.days = Days(*days);
+    } else if (column != nullptr && column->type != Column::Type::identity && !trim(text).empty()) {
+      auto value = column->read(trim(text));
+      if (!value) {
+        return value.error().within(printable(name));
+      }
+      offer.fields.set(column->name, std::move(*value));
+    }
+  }
+  return offer;
+}
+
+StripeOptions StripeOptions::read(cli::Settings& settings) {
+  StripeOptions options{settings.secret("stripe.webhook_secret")};
+  for (const std::string& id : settings.children("stripe.prices")) {
+    const std::string table = "stripe.prices." + id;
+    if (auto offer = read_price(settings, table)) {
+      options.offers[id] = std::move(*offer);
+    } else {
+      settings.reject(table, offer.error().message);
+    }
+  }
+  return options;
+}
+
+}  // namespace leasehold::cloud

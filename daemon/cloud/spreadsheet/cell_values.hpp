@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string_view>
+
+#include "common/base/time_text.hpp"
+
+// Dates, numbers and switches as people and spreadsheets write them. What could be read in two ways
+// is refused with that reason. The code is "bad_request".
+namespace leasehold::cloud {
+
+enum class DateOrder { unknown, day_first, month_first };
+
+// "dmy", "mdy" or nothing.
+Result<DateOrder> parse_date_order(std::string_view text);
+
+Result<Time> read_date_cell(std::string_view text, DayEdge edge, DateOrder order);
+Result<int64_t> read_number_cell(std::string_view text);
+Result<bool> read_switch_cell(std::string_view text);
+
+}  // namespace leasehold::cloud

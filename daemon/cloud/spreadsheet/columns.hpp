@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "common/base/json.hpp"
+#include "daemon/cloud/spreadsheet/cell_values.hpp"
+
+// A license's fields as text: in a CSV file, in Stripe's metadata and in a configured price.
+namespace leasehold::cloud {
+
+struct Column {
+  // An identity column is for CSV alone, and is not a field that can be changed.
+  enum class Type { identity, text, number, flag, start, end, duration, features, quotas };
+
+  std::string_view name;  // the member in JSON
+  Type type;
+  std::string_view other_names;  // with spaces between, and without punctuation
+
+  // The JSON for a cell that is not empty. The code is "bad_request".
+  [[nodiscard]] Result<Json> read(std::string_view text, DateOrder order = {}) const;
+  // The text from which read() gives back this member of `license`.
+  [[nodiscard]] std::string write(const Json& license) const;
+};
+
+// In the order of an export.
+std::span<const Column> license_columns();
+
+// Case, spaces and punctuation make no difference. Null if there is none.
+const Column* find_column(std::string_view header);
+
+}  // namespace leasehold::cloud

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "daemon/cloud/spreadsheet/columns.hpp"
+
+namespace leasehold::cloud {
+
+struct SheetProblem {
+  size_t row = 0;
+  std::string column;  // as the file spells it; empty if it is about the whole row
+  std::string message;
+
+  [[nodiscard]] std::string text() const;
+};
+
+struct SheetRow {
+  size_t number = 0;
+  Json fields = Json::object();    // the cells that are not empty, as lifecycle.hpp takes them
+  Json identity = Json::object();  // those of the identity columns
+};
+
+// A CSV file of licenses, with every cell checked that can be checked alone.
+struct LicenseSheet {
+  std::vector<const Column*> columns;  // that the file has
+  std::vector<SheetRow> rows;          // that have no problem
+  std::vector<SheetProblem> problems;
+  std::vector<std::string> warnings;
+
+  // It is an error, "bad_file", if there is no table of licenses to be found.
+  static Result<LicenseSheet> read(std::string_view bytes, DateOrder order);
+};
+
+}  // namespace leasehold::cloud

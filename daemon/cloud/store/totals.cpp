@@ -1,0 +1,46 @@
+#include "daemon/cloud/store/totals.hpp"
+
+#include "common/base/time_text.hpp"
+
+namespace leasehold::cloud {
+
+Totals count_totals(Database& database, Time now) {
+  Totals totals{
+      .sites = database.integer("SELECT count(*) FROM sites WHERE status = 'active'"),
+      .syncs_last_day =
+          database.integer("SELECT count(*) FROM syncs WHERE at > ?", {now - Days(1)}),
+      .validations_last_day =
+          database.integer("SELECT count(*) FROM validations WHERE at > ?", {now - Days(1)}),
+      .open_flags = database.integer("SELECT count(*) FROM flags WHERE cleared_at IS NULL"),
+      .outbox_waiting = database.integer("SELECT count(*) FROM outbox WHERE finished_at IS NULL"),
+      .outbox_failed =
+          database.integer("SELECT count(*) FROM outbox WHERE finished_at > ? AND last_error <> ''",
+                           {now - Days(7)}),
+      .order_problems = database.integer("SELECT count(*) FROM orders WHERE problem <> ''"),
+      .credentials_failed =
+          database.integer("SELECT count(*) FROM credentials WHERE state = 'failed'")};
+  // Times in the terms are RFC 3339 in UTC, which sorts as text.
+  database.for_each(
+      "SELECT CASE WHEN status = 'active' AND ends <= ?1 THEN 'expired' ELSE status END AS shown, "
+      "count(*), sum(seats), count(CASE WHEN ends <= ?2 THEN 1 END) FROM (SELECT status, "
+      "json_extract(terms, '$.valid_until') AS ends, json_extract(terms, '$.seats') AS seats "
+      "FROM licenses) GROUP BY shown",
+      {format_time(now), format_time(now + Days(30))}, [&](store::Row& row) {
+        const std::string status = row.text();
+        totals.licenses[status] = row.integer();
+        if (status == "active") {
+          totals.seats = row.integer();
+          totals.expiring = row.integer();
+        }
+      });
+  return totals;
+}
+
+std::vector<std::string> plan_names(Database& database) {
+  return database.all(
+      "SELECT DISTINCT json_extract(terms, '$.plan') AS name FROM licenses WHERE name <> '' ORDER "
+      "BY name",
+      {}, [](store::Row& row) { return row.text(); });
+}
+
+}  // namespace leasehold::cloud

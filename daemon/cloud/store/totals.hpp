@@ -1,0 +1,32 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "daemon/cloud/store/schema.hpp"
+
+namespace leasehold::cloud {
+
+// Counted by the database, so that no license has to be loaded.
+struct Totals {
+  std::map<std::string, int64_t> licenses{
+      {"active", 0}, {"expired", 0}, {"suspended", 0}, {"revoked", 0}};
+  int64_t seats = 0;     // of active licenses
+  int64_t expiring = 0;  // active licenses that end within 30 days
+  int64_t sites = 0;
+  int64_t syncs_last_day = 0;
+  int64_t validations_last_day = 0;
+  int64_t open_flags = 0;
+  int64_t outbox_waiting = 0;
+  int64_t outbox_failed = 0;
+  int64_t order_problems = 0;
+  int64_t credentials_failed = 0;
+};
+
+Totals count_totals(Database& database, Time now);
+
+// Sorted.
+std::vector<std::string> plan_names(Database& database);
+
+}  // namespace leasehold::cloud
