@@ -1,0 +1,161 @@
+"""The vendor's pages, in Chromium."""
+
+import pytest
+from selenium.webdriver import Keys
+
+from harness import call
+from harness.providers import Hook
+from harness.vendor import DAY, STRIPE_CONFIG, Inbox, Stripe, in_days
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+
+
+def open_license(page, cloud, license):
+    page.open(f"{cloud.url}/#/licenses/{license['license_id']}").see("Audit trail")
+
+
+@pytest.fixture
+def customers(cloud):
+    def issue(name, **terms):
+        org = name.split()[0].lower()
+        return cloud.issue(org=org, company=name, email=f"it@{org}.example", **terms)
+
+    made = [
+        issue("Northwind Yachts", plan="team", seats=12, until=in_days(20)),
+        issue("Contoso Rail", plan="enterprise", seats=250, until=in_days(300), product="sim"),
+        issue("Fabrikam Tools", plan="team", until=in_days(-3)),
+        issue("Tailspin Studio", plan="solo", seats=1, until="never", single_device=True),
+        issue("Woodgrove Steel", plan="enterprise", seats=80, until=in_days(90)),
+    ]
+    cloud.run("suspend", made[-1]["license_id"], "--reason", "Invoice 1042 is unpaid")
+    return made
+
+
+def test_nothing_shows_before_signing_in(page, cloud, customers):
+    page.open(cloud.url).see("leasehold-cloud admin-url")
+    assert "Northwind" not in page.text()
+    page.sign_in(cloud).see("Northwind").click("Sign out").see("admin-url")
+
+
+def test_licenses_are_filtered_and_extended_together(page, cloud, customers):
+    page.sign_in(cloud).see("1–5 of 5").screenshots("cloud-licenses")
+    for label, value, undo, only in [
+        ("Status", "Expired", Keys.HOME, "Fabrikam"),
+        ("Owner", "contoso", " ", "Contoso"),
+        ("Ends within", "30", Keys.HOME, "Northwind"),
+    ]:
+        page.fill(label, value).see("1–1 of 1").see(only, "tbody")
+        page.fill(label, undo).see("1–5 of 5")
+    page.fill("Plan", "team").see("1–2 of 2").click("Extend many").fill("By days", 30)
+    page.screenshots("cloud-extend")
+    page.find(".choices label").click()
+    page.fill("Reason", "Outage").click("Extend").see("Extended 1 license.")
+    assert cloud.show(customers[0])["audit"][-1]["reason"] == "Outage"
+    assert cloud.show(customers[2])["status"] == "expired"
+
+
+def test_a_license_from_issue_to_revocation(page, world):
+    inbox = Inbox(world).start()
+    cloud = world.cloud().configure(inbox.config).start()
+    page.sign_in(cloud).see("No licenses yet").click("New license")
+    terms = {"Customer id": "acme", "Company": HOSTILE, "Product": "cad", "Seats": 5}
+    terms.update({"Email": "it@example.com", "Features": "render; export=pdf", "Ends": "1/2/2099"})
+    for label, value in terms.items():
+        page.fill(label, value)
+    page.expect_error("status of 400")
+    page.click("Issue").see("Ends: '1/2/2099' is ambiguous", "dialog").screenshots("cloud-issue")
+    page.fill("Ends", "2099-01-31").click("Issue").see("It is being mailed")
+    assert page.text("dialog code") == inbox.key()
+    page.screenshots("cloud-key")
+    page.click("Done").see(HOSTILE, "h1").see("Not paired")
+
+    page.click("Edit").fill("Seats", 9).fill("Features", "render").fill("Notes", "Call in May")
+    page.click("More terms").fill("Quotas", "jobs=50/day").fill("Reason", "Upgrade").click("Save")
+    page.see("Call in May", ".facts").see("jobs=50/day", ".facts")
+    (license,) = cloud.json("list")["licenses"]
+    assert (license["seats"], license["features"]) == (9, {"render": True})
+    page.click("Renew").fill("By days", 28).click("Renew").see("28 Feb 2099, 23:59 UTC", ".facts")
+    page.click("Send reminder").click("Send")
+    assert "ends in" in inbox.wait_for(2)["Subject"]
+    page.see("ends in", "tbody").click("Replace key").click("Replace").see(inbox.key(3), "dialog")
+    page.click("Done").see("Key reissued")
+    page.click("Suspend").fill("Reason", "Unpaid").click("Suspend").see("Suspended. Unpaid.")
+    page.click("Resume").click("Resume").see("Active", "h1")
+    page.click("Revoke").click("Revoke").see("Revoked", "h1")
+    assert {entry["actor"] for entry in cloud.show(license)["audit"]} == {"ann"}
+
+
+def test_the_detail_shows_use_and_takes_reviews(page, world):
+    clock = world.clock()
+    cloud = world.cloud(clock=clock).start()
+    terms = {"company": "Contoso Rail", "owner": "IT desk", "email": "it@contoso.example"}
+    terms.update(plan="team", price="4800 EUR a year", feature=["render", "export=pdf"])
+    site = world.paired_site(
+        cloud, clock=clock, seats=4, overage_percent=25, grace_days=90, **terms
+    )
+    for day, devices in [(0, 2), (1, 3), (2, 6), (3, 4), (12, 3)]:
+        clock.set(days=day)
+        site.run("sync")
+        for action in (site.validate, site.release):
+            for device in range(devices):
+                action(f"pc{device}")
+        site.run("sync")
+    words = ["migrate", site.license["license_key"], "--reason", "New rack", "--cloud", cloud.url]
+    world.site(cloud, clock).start().run(*words, status=1)
+
+    page.sign_in(cloud).see("1 flag").see("Move waiting").click("Contoso Rail")
+    page.see("Peak\n5\nof 4 seats").see("Overage\n1\n").see("Denials\n1").see("Long silence")
+    page.see(site.status()["site_id"], "tbody").screenshots("cloud-license")
+    page.click("Clear flag").fill("Reason", "Holiday").click("Clear").see("Flag cleared")
+    page.click("Approve move").click("Approve").see("Migration approved")
+    shown = cloud.show(site.license)
+    assert (shown["flags"], shown["migration_approved"]) == ([], True)
+
+
+def test_a_single_device_shows_its_machines(page, cloud, customers):
+    for machine in ("old-laptop", "new-laptop", "old-laptop"):
+        body = {"key": customers[3]["license_key"], "machineId": machine}
+        call(cloud.url + "/api/license/validate", body)
+    open_license(page.sign_in(cloud), cloud, customers[3])
+    page.see("Replaced").see("Wrong machine").screenshots("cloud-device")
+
+
+def test_a_request_file_is_answered_and_a_spreadsheet_imported(page, world, cloud):
+    site = world.site(cloud).start()
+    page.sign_in(cloud).click("Files").upload(site.request("pair", cloud.issue()["license_key"]))
+    reply = page.downloaded("reply-*")
+    site.run("import", reply)
+    assert site.validate("pc").status == 200
+
+    sheet = world.folder / "sheet.csv"
+    sheet.write_text("Org;Product;Seats;Until\nMüller;cad;2;01.02.2099\n", encoding="utf-16")
+    page.expect_error("status of 400")
+    page.driver.find_elements("css selector", ".drop-zone input")[1].send_keys(str(sheet))
+    page.see("could be read two ways", "tbody").screenshots("cloud-files")
+    page.fill("Dates such as 01/02/2030", "Day")
+    page.see("1 Feb 2099").screenshots("cloud-import")
+    assert len(cloud.json("list")["licenses"]) == 1
+    page.click("Import 1 license").click("Download keys")
+    assert page.downloaded("license-keys.csv").read_text().count(",LH-") == 1
+    assert "Müller" in page.click("Export all").downloaded("licenses.csv").read_text()
+    page.upload(reply).see("not a request")
+
+
+def test_offboarding_and_activity(page, world):
+    hook, inbox = world.enter_context(Hook()), Inbox(world).start()
+    config = '[offboarding]\nenabled = true\nretry_pause = "0s"\n' + hook.config
+    cloud = world.cloud().configure(config + STRIPE_CONFIG + inbox.config).start()
+    stripe = Stripe(cloud)
+    license = stripe.send(stripe.checkout(), stripe.invoice(stripe.now() + 30 * DAY))
+    stripe.send(stripe.checkout(id="cs_2", mode="payment", subscription=None))
+    page.sign_in(cloud).see("1 paid order not fulfilled").click("See why").see("names no product")
+    page.screenshots("cloud-orders")
+
+    page.click("Offboarding").click("Record a credential").fill("Customer id", "cus_1")
+    page.fill("Provider", "Webhook").fill("Target", "forum").click("Record").see("forum", "tbody")
+    hook.troubles = [(503, "")] * 4
+    cloud.run("revoke", license["license_id"], "--reason", "Chargeback")
+    page.driver.refresh()
+    page.click("Try again").see("The webhook answered 204").screenshots("cloud-offboarding")
+    page.click("Activity").see("Offboarding started").screenshots("cloud-audit")
+    page.click("Outbox").see("Your license key for cad").screenshots("cloud-outbox")

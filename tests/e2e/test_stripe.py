@@ -1,0 +1,181 @@
+"""From Stripe's events to licenses."""
+
+import itertools
+import json
+import time
+
+import pytest
+import stripe as stripe_library
+
+from harness import call, eventually
+from harness.providers import Hook
+from harness.stand_ins import Middlebox
+from harness.vendor import DAY, STRIPE_CONFIG, STRIPE_SECRET, Inbox, Stripe
+from harness.vendor import pass_time, rfc3339, stripe_digest
+
+NOW = int(time.time())
+MONTH, YEAR = NOW + 28 * DAY, NOW + 365 * DAY
+
+
+@pytest.fixture
+def stripe(world):
+    return Stripe(world.cloud().configure(STRIPE_CONFIG).start())
+
+
+def licenses(stripe):
+    return stripe.cloud.json("list")["licenses"]
+
+
+def terms(stripe, *names):
+    (license,) = licenses(stripe)
+    return tuple(license[name] for name in names)
+
+
+def test_from_a_payment_to_the_ledger(world):
+    clock, inbox, hook = world.clock(), Inbox(world).start(), world.enter_context(Hook())
+    config = STRIPE_CONFIG + inbox.config + "[offboarding]\nenabled = true\n" + hook.config
+    cloud = world.cloud(clock=clock).configure(config).start()
+    stripe = Stripe(cloud, clock)
+    stripe.send(stripe.checkout(), stripe.invoice(MONTH))
+    assert inbox.wait_for(1)["To"] == "buyer@example.com"
+    assert f"leasehold pair {inbox.key()} --cloud {cloud.url}" in inbox.messages[0].get_content()
+
+    middlebox = world.enter_context(Middlebox(cloud.url))
+    site = world.site(cloud, clock).start()
+    site.run("pair", inbox.key(), "--cloud", middlebox.url)
+    assert site.validate("pc")["features"] == {"render": True}
+    cloud.run("add-credential", "--org", "cus_1", "--provider", "webhook", "--target", "forum")
+
+    stripe.send(stripe.invoice(MONTH + 30 * DAY))
+    site.run("sync")
+    renewed = [a for a in middlebox.answers if b'"RENEWED"' in a.body]
+    assert renewed[0]["valid_until"] == rfc3339(MONTH + 30 * DAY)
+
+    stripe.send(stripe.cancellation())
+    pass_time(cloud, clock, days=57)
+    site.run("sync")
+    assert site.validate("pc")["mode"] == "full"
+    assert "Your license for cad ends in 1 day" in [mail["Subject"] for mail in inbox.messages]
+
+    pass_time(cloud, clock, days=59)
+    assert terms(stripe, "status") == ("expired",)
+    assert "expired" in site.run("sync", status=1).stderr
+    assert cloud.json("ledger")["entries"] == []
+
+    pass_time(cloud, clock, days=66)
+    eventually(lambda: site.validate("pc").json.get("mode") == "read_only")
+    (entry,) = cloud.json("ledger")["entries"]
+    assert (entry["target"], entry["outcome"], entry["actor"]) == ("forum", "revoked", "hourly job")
+    assert len(hook.events) == 1
+    actions = [entry["action"] for entry in cloud.show(licenses(stripe)[0])["audit"]]
+    story = ["issued", "paired", "extended", "cancelled", "expired"]
+    assert [action for action in actions if action in story] == story
+
+
+def test_we_accept_the_signatures_that_stripes_library_accepts(stripe):
+    body = json.dumps(stripe.event("ping", {"name": "Zoë"}), ensure_ascii=False) + "\r\n"
+    now = stripe.now()
+    good, wrong = stripe_digest(now, body), stripe_digest(now, body, "whsec_other")
+    headers = [
+        *(f"t={t},v1={stripe_digest(t, body)}" for t in (now, now - 200, now - 301, now + 900)),
+        f"t={now},v1={wrong},v1={good},v0={wrong}",
+        f"v1={good},v1={wrong},t={now}",
+        f"t={now},v1={wrong}",
+        f"t={now},v0={good}",
+        f"t={now + 1},v1={good}",
+        f"t=1,t={now},v1={good}",
+        f"t={now}, v1={good}",
+        f"t={now},v1={good.upper()}",
+        f"t={now},v1={good[:-1]}",
+        f"t={now},v1={stripe_digest(now, body.strip())}",
+        f"t={now},v1=",
+        f"t=soon,v1={good}",
+        f"v1={good}",
+        "",
+    ]
+
+    def library_accepts(header):
+        try:
+            return bool(stripe_library.Webhook.construct_event(body, header, STRIPE_SECRET))
+        except stripe_library.error.SignatureVerificationError:
+            return False
+
+    theirs = [200 if library_accepts(header) else 400 for header in headers]
+    assert [stripe.post(body, header).status for header in headers] == theirs
+    assert theirs.count(200) == 5
+
+
+def test_every_order_of_events_each_sent_twice_gives_the_same_license(stripe):
+    orders = list(itertools.permutations(range(4)))
+    for number, order in enumerate(orders):
+        events = [
+            stripe.checkout(payment_status="unpaid"),
+            stripe.checkout("checkout.session.async_payment_succeeded"),
+            stripe.invoice(MONTH, before_basil=True),
+            stripe.invoice(YEAR, "price_pro", quantity=2),
+        ]
+        events = json.loads(json.dumps(events).replace("sub_1", f"sub_{number}"))
+        stripe.send(*[events[index] for index in order])
+        assert stripe.send(*events)["outcome"] == "duplicate"
+    made = [(x["plan"], x["seats"], x["features"], x["valid_until"]) for x in licenses(stripe)]
+    assert made == [("pro", 40, {"export": "pdf"}, rfc3339(YEAR))] * len(orders)
+
+
+def test_an_unpaid_checkout_gives_nothing(stripe):
+    stripe.send(stripe.checkout(payment_status="unpaid", metadata={"product": "cad"}))
+    assert licenses(stripe) == []
+    assert stripe.cloud.json("orders")["orders"][0]["state"] == "unpaid"
+
+
+def test_a_late_invoice_does_not_revive_a_cancelled_license(stripe):
+    late = stripe.invoice(YEAR)
+    stripe.send(stripe.checkout(), stripe.invoice(MONTH), stripe.cancellation(), late)
+    stripe.send(stripe.checkout())
+    assert terms(stripe, "valid_until", "status") == (rfc3339(MONTH), "active")
+    assert stripe.cloud.json("list", "--status", "cancelled")["licenses"] == licenses(stripe)
+    assert stripe.cloud.json("audit")["entries"][-1]["action"] == "payment_ignored"
+
+
+def test_a_cancellation_that_comes_first_leaves_what_was_paid_for(stripe):
+    events = [stripe.checkout(metadata={"price_id": "price_team"}), stripe.invoice(MONTH)]
+    stripe.send(stripe.cancellation(), *events)
+    assert terms(stripe, "valid_until") == (rfc3339(MONTH),)
+    assert terms(stripe, "cancelled_at") != (None,)
+
+
+def test_the_first_invoice_sets_the_end_and_later_ones_never_shorten_it(stripe):
+    stripe.send(stripe.checkout(metadata={"product": "cad", "seats": "7", "org": "acme"}))
+    credit = {"amount": -100, "period": {"end": YEAR}}
+    stripe.send(stripe.invoice(NOW + 3 * DAY, "price_unknown", lines=[credit]))
+    assert terms(stripe, "org_id", "seats", "valid_until") == ("acme", 7, rfc3339(NOW + 3 * DAY))
+    stripe.cloud.run("extend", licenses(stripe)[0]["license_id"], "--until", rfc3339(YEAR))
+    stripe.send(stripe.invoice(MONTH, "price_unknown"))
+    assert terms(stripe, "valid_until") == (rfc3339(YEAR),)
+
+
+def test_a_revoked_license_stays_revoked(stripe):
+    stripe.send(stripe.checkout(), stripe.invoice(MONTH))
+    stripe.cloud.run("revoke", licenses(stripe)[0]["license_id"])
+    stripe.send(stripe.invoice(YEAR))
+    assert terms(stripe, "status", "valid_until") == ("revoked", rfc3339(MONTH))
+
+
+def test_a_single_payment_waits_until_its_price_is_configured(stripe):
+    buyer = {"email": "buyer@example.com", "name": "Two\nlines"}
+    sale = {"mode": "payment", "subscription": None, "payment_link": "plink_1"}
+    assert stripe.send(stripe.checkout(**sale, customer_details=buyer))["problem"]
+    assert "stripe.unfulfilled" in stripe.cloud.log()
+    assert "leasehold_cloud_order_problems 1" in call(stripe.cloud.url + "/metrics").text
+    link = '[stripe.prices.plink_1]\nproduct = "cad"\nuntil = "never"\nsingle_device = true\n'
+    stripe.cloud.configure(STRIPE_CONFIG + link).restart()
+    eventually(lambda: licenses(stripe))
+    names = ("valid_until", "single_device", "price", "owner", "subscription")
+    assert terms(stripe, *names) == (None, True, "49.00 EUR", "", None)
+
+
+def test_stripe_is_off_until_configured_and_prices_are_checked(cloud):
+    body = json.dumps(Stripe(cloud).checkout(metadata={"product": "cad"}))
+    assert Stripe(cloud).post(body, f"t={NOW},v1={stripe_digest(NOW, body, '')}").status == 404
+    for line, complaint in [('seats = "many"', "whole number"), ("seets = 1", "unknown key")]:
+        cloud.configure(f'[stripe.prices.price_1]\nproduct = "cad"\n{line}\n')
+        assert complaint in cloud.run("list", status=2).stderr

@@ -1,0 +1,154 @@
+"""What a vendor's cloud works with: a mail server, Stripe's events and an API token."""
+
+import email
+import email.policy
+import itertools
+import json
+import re
+import time
+
+from aiosmtpd.controller import Controller
+from stripe import WebhookSignature
+
+from .programs import eventually, free_port
+from .web import call
+
+DAY = 86400
+STRIPE_SECRET = "whsec_only_for_tests"
+STRIPE_CONFIG = f"""
+[stripe]
+webhook_secret = "{STRIPE_SECRET}"
+[stripe.prices.price_team]
+product = "cad"
+plan = "team"
+seats = 5
+features = ["render"]
+[stripe.prices.price_pro]
+product = "cad"
+plan = "pro"
+seats = 20
+features = ["export=pdf"]
+"""
+
+
+def rfc3339(seconds):
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))
+
+
+def in_days(days):
+    return rfc3339(time.time() + days * DAY)
+
+
+class Inbox:
+    """A real SMTP server on loopback."""
+
+    def __init__(self, world):
+        self.world = world
+        self.port = free_port()
+        self.messages = []
+        self.config = f'[mail]\nserver = "smtp://127.0.0.1:{self.port}"\n'
+        self.config += 'from = "licenses@example.com"\n'
+
+    def start(self):
+        server = Controller(self, "127.0.0.1", self.port, server_hostname="mail", ready_timeout=30)
+        server.start()
+        self.world.callback(server.stop)
+        return self
+
+    async def handle_DATA(self, server, session, envelope):
+        self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.SMTP))
+        return "250 OK"
+
+    def wait_for(self, count):
+        eventually(lambda: len(self.messages) >= count)
+        return self.messages[count - 1]
+
+    def key(self, count=1):
+        return re.search(r"LH(-\w{5}){4}", self.wait_for(count).get_content())[0]
+
+
+def pass_time(cloud, clock, **from_real_time):
+    """Moves the clock by an hour or more, and waits for the hourly job and all that it queued."""
+
+    def is_over():
+        lines = call(cloud.url + "/metrics").text.splitlines()
+        metrics = dict(line.rsplit(" ", 1) for line in lines if not line.startswith("#"))
+        ran_at = int(metrics["leasehold_cloud_hourly_job_timestamp_seconds"])
+        return abs(clock.now().timestamp() - ran_at) < 1800
+
+    clock.set(**from_real_time)
+    eventually(is_over)
+    eventually(lambda: all(item["state"] != "waiting" for item in cloud.json("outbox")["items"]))
+
+
+class Stripe:
+    """Sends events that Stripe's own library has signed."""
+
+    def __init__(self, cloud, clock=None):
+        self.cloud = cloud
+        self.clock = clock
+        self.numbers = itertools.count(1)
+
+    def now(self):
+        return int(self.clock.now().timestamp() if self.clock else time.time())
+
+    def event(self, kind, thing):
+        number = next(self.numbers)
+        created = self.now() - 1000 + number
+        return {"id": f"evt_{number}", "type": kind, "created": created, "data": {"object": thing}}
+
+    def checkout(self, kind="checkout.session.completed", **members):
+        session = {
+            "id": "cs_1",
+            "mode": "subscription",
+            "subscription": "sub_1",
+            "customer": "cus_1",
+            "customer_details": {"email": "buyer@example.com", "name": "Buyer"},
+            "payment_status": "paid",
+            "amount_total": 4900,
+            "currency": "eur",
+            "metadata": {},
+        }
+        return self.event(kind, {**session, **members})
+
+    def invoice(self, end, price="price_team", quantity=1, before_basil=False, lines=()):
+        line = {"amount": 4900, "quantity": quantity, "period": {"start": self.now(), "end": end}}
+        invoice = {"id": "in_1", "period_end": self.now(), "lines": {"data": [line, *lines]}}
+        if before_basil:
+            line["price"] = {"id": price}
+            invoice["subscription"] = "sub_1"
+        else:
+            line["pricing"] = {"price_details": {"price": price}}
+            invoice["parent"] = {"subscription_details": {"subscription": "sub_1"}}
+        return self.event("invoice.paid", invoice)
+
+    def cancellation(self):
+        return self.event("customer.subscription.deleted", {"id": "sub_1"})
+
+    def post(self, body, header):
+        return call(self.cloud.url + "/api/stripe/webhook", body, {"Stripe-Signature": header})
+
+    def send(self, *events):
+        for event in events:
+            body, now = json.dumps(event, indent=2), self.now()
+            answer = self.post(body, f"t={now},v1={stripe_digest(now, body)}")
+            assert answer.status == 200, answer
+        return answer
+
+
+def stripe_digest(seconds, body, secret=STRIPE_SECRET):
+    return WebhookSignature._compute_signature(f"{seconds}.{body}", secret)
+
+
+class AdminApi:
+    def __init__(self, cloud, name="backend", *options):
+        self.cloud = cloud
+        token = cloud.json("create-token", name, *options)["token"]
+        self.headers = {"Authorization": f"Bearer {token}"}
+
+    def __call__(self, path, body=None):
+        prefix = "" if path.startswith("/") else "/api/admin/"
+        return call(self.cloud.url + prefix + path, body, self.headers)
+
+    def act(self, license, action, **body):
+        return self(f"licenses/{license['license_id']}/{action}", body)
