@@ -79,8 +79,8 @@ check_options() {
 # when a customer's daemon failed to start.
 public_root() {
   local file=${option[vendor-root]} text
-  # Dropping all but ASCII undoes byte-order marks, UTF-16 and CRLF.
-  text=$(tr -cd '\n -~' <"$file" | sed 's/^[ >]*//; s/ *$//; /^$/d')
+  # Dropping all but ASCII undoes byte-order marks and UTF-16.
+  text=$(tr '\r' '\n' <"$file" | tr -cd '\n -~' | sed 's/^[ >]*//; s/ *$//; /^$/d')
   if [[ $text == *"PRIVATE KEY"* ]]; then
     refuse "$file is a private key, which must never be shipped; give vendor-root.pem"
   fi

@@ -11,7 +11,7 @@ SERVER_SOURCES = ["common/http/server", "common/mail"]
 # Each file, with the folders that read its keys and a command that loads it.
 FILES = {
     "leasehold.toml": (["daemon/site", *SERVER_SOURCES], ["leasehold", "serve"]),
-    "cloud.toml": (["daemon/cloud", "common/http/server"], ["leasehold-cloud", "list"]),
+    "cloud.toml": (["daemon/cloud", *SERVER_SOURCES], ["leasehold-cloud", "list"]),
     "client.toml": (["client"], ["leasehold-seat", "status"]),
 }
 
