@@ -20,7 +20,7 @@ from harness import eventually
 FLAGS = """
 --headless=new --disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync --disable-dev-shm-usage --no-proxy-server
---ignore-certificate-errors
+--ignore-certificate-errors --hide-scrollbars
 """.split()
 WIDE, PHONE = 1280, 390
 REDRAWN = (exceptions.StaleElementReferenceException, exceptions.ElementClickInterceptedException)

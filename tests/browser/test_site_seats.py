@@ -1,5 +1,6 @@
 """Holders, the audit trail, the charts and the rules, on the site's page."""
 
+import contextlib
 import csv
 import sqlite3
 import time
@@ -69,6 +70,26 @@ def test_holders_are_paged_and_searched_and_the_queue_is_shown(page, world, clou
     page.screenshots("audit")
 
 
+def test_a_hundred_thousand_holders_are_paged_and_searched(page, world, cloud):
+    site = world.paired_site(cloud, seats=100_000)
+    site.validate("pc", user="first")
+    site.stop()
+    with contextlib.closing(sqlite3.connect(site.state / "site.db")) as database:
+        database.executescript(
+            """
+            CREATE TEMP TABLE more AS
+              WITH numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers LIMIT 99999)
+              SELECT leases.* FROM leases, numbers;
+            UPDATE more SET id = id + rowid, holder_high = random(), device_id = rowid,
+              user = 'user' || rowid;
+            INSERT INTO leases SELECT * FROM more;
+            """
+        )
+    page.sign_in(site.start()).click("Seats").see("1–50 of 100,000")
+    page.click("Next").see("51–100 of 100,000").fill("Search", "user99999").see("1–1 of 1")
+    page.click("Release").click("Release seat").see("Nothing matches").see("99,999", ".stats")
+
+
 def test_charts_show_a_day_a_month_and_a_year(page, site):
     site.stop()
     now = int(time.time())
@@ -85,7 +106,7 @@ def test_charts_show_a_day_a_month_and_a_year(page, site):
 
 
 def test_the_rules_in_force_are_shown_and_a_bad_reload_keeps_them(page, site):
-    page.sign_in(site).click("Rules").see("Anyone on the network").screenshots("rules-none")
+    page.sign_in(site).click("Rules").see("No rules are set").screenshots("rules-none")
     site.set_rules("# Ours\nMAX 2 cad USER bob\n")
     page.open("about:blank").sign_in(site).click("Rules").see("MAX 2 cad USER bob")
 

@@ -1,7 +1,9 @@
 """The banner of each standing, and who may see it."""
 
 import datetime
+import resource
 
+from e2e.test_migration import on_machine
 from harness import call
 
 
@@ -41,6 +43,36 @@ def test_the_banner_tells_of_a_license_that_starts_ends_and_has_ended(page, worl
     page.see("The cad license ends soon").see("Renew it").screenshots("banner-expiring")
     clock.set(days=42)
     page.see("The cad license has ended").see("seats become read-only on")
+
+
+def test_an_early_renewal_takes_the_warning_and_the_steps_away(page, world, cloud):
+    site = world.paired_site(cloud, until=in_days(10), grace_days=365)
+    page.open(site.url).see("The cad license ends soon").see("is not renewed")
+    site.pair(cloud, cloud.issue(from_=in_days(11), grace_days=365))
+    page.see("All is well").see("is never synced again").screenshots("renewed")
+    degrades = max(license["degrades_at"] for license in site.status()["licenses"])
+    at = datetime.datetime.fromisoformat(degrades)
+    page.see(f"in full until {at.day} {at:%b %Y}", ".banner")
+
+
+def test_the_banner_tells_of_a_full_disk_until_there_is_room(page, site):
+    page.open(site.url).see("All is well")
+    limits = resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, (1, limits[1]))
+    assert site.validate("pc").outcome == (503, "storage_failed")
+    page.see("The server cannot write to its disk").screenshots("banner-storage")
+    resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, limits)
+    page.see("All is well")
+
+
+def test_a_site_on_other_hardware_is_led_to_the_move(page, world, cloud):
+    site = on_machine(world.site(cloud), "1" * 32)
+    site.pair(cloud, cloud.issue())
+    page.sign_in(on_machine(site, "2" * 32)).see("This is not the paired machine")
+    page.screenshots("banner-hardware")
+    page.click("Move a license here").fill("License key", site.license["license_key"])
+    page.fill("Reason", "New board").click("Continue").click("Move")
+    page.click("Go to the overview").see("All is well")
 
 
 def test_a_suspended_or_revoked_site_shows_why_and_the_way_back(page, cloud, site):

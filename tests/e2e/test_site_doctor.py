@@ -85,6 +85,14 @@ def test_a_clock_that_is_behind_fails_and_one_far_ahead_warns(world):
     assert examine(site)["clock"]["outcome"] == "warning"
 
 
+def test_the_clock_is_compared_with_the_date_in_an_answer(world, answering):
+    clock = world.clock()
+    site, url = world.site(clock=clock), answering(503)
+    assert "as the vendor's does" in examine(site, "--cloud", url, status=1)["clock"]["message"]
+    clock.set(hours=2)
+    assert examine(site, "--cloud", url, status=1)["clock"]["outcome"] == "warning"
+
+
 def test_each_step_of_the_way_to_the_vendor_is_named(world, cloud, site, answering):
     closed = f"http://127.0.0.1:{free_port()}"
     assert re.match("vendor: .*firewall", failure(site, "--cloud", closed))

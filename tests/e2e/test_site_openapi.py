@@ -1,5 +1,7 @@
 """docs/openapi.yaml against the daemon's real answers."""
 
+import re
+
 import jsonschema
 import pytest
 import yaml
@@ -110,6 +112,10 @@ def test_every_operation_answers_as_it_is_described(world, cloud):
 
     routes = api("/api/admin/server")["admin_routes"]
     assert set(routes) == {name for name in OPERATIONS if "/api/admin/" in name}
+    seat_paths = set(re.findall(r'route="([^"]+)"', api("/metrics")))
+    assert seat_paths == {
+        path for path in DESCRIPTION["paths"] if re.match("/license|/trial", path)
+    }
     assert api.succeeded == set(OPERATIONS)
 
 

@@ -9,7 +9,7 @@ import { card, codeBlock, empty, notice, pageHeader } from "../shared/widgets.js
 /** @param {Rules} rules */
 function rulesCard({ file, rules }) {
   if (!file) {
-    return card({ title: "Anyone on the network may take a seat" },
+    return card({ title: "No rules are set" },
       h("p", {}, "To reserve seats, cap them, or keep them from some users or machines, name a " +
         "FlexNet-style options file in leasehold.toml, and reload:"),
       codeBlock('rules = "/etc/leasehold/rules.opt"'));

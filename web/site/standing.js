@@ -86,6 +86,7 @@ function verdictOn(status) {
     return {
       title: "This server has no license yet",
       why: "Pair it with the license key from your vendor. That works online, or by file.",
+      remedy: "Or run ‘leasehold pair KEY’ on the server.",
       action: ["Pair this server", "/pair"],
     };
   }
@@ -109,7 +110,10 @@ function verdictOn(status) {
   }
   switch (status.state) {
     case "ok":
-      return { title: "All is well", why: "Licenses are in good standing and seats work." };
+      return {
+        title: "All is well",
+        why: `Even if nothing is done, seats work in full until ${dateTime(license.degrades_at)}.`,
+      };
     case "pending":
       return {
         title: `The ${license.product} license has not started`,

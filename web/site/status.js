@@ -68,6 +68,24 @@ export function warns(holder, code) {
 }
 
 /**
+ * `license`, with the ladder of any renewal that takes over at its end.
+ * @param {License} license
+ * @param {License[]} all
+ * @returns {License}
+ */
+function withRenewal(license, all) {
+  const endOf = (/** @type {License} */ { valid_until: end }) => (end ? Date.parse(end) : Infinity);
+  const renewal = all.find((other) =>
+    other.product === license.product && (other.mode || other.state === "pending") &&
+    Date.parse(other.valid_from) <= endOf(license) + 1000 && endOf(other) > endOf(license));
+  if (!renewal || !license.steps.some((step) => step.cause === "expiry")) {
+    return license;
+  }
+  const { steps, degrades_at, locks_at, valid_until } = withRenewal(renewal, all);
+  return { ...license, steps, degrades_at, locks_at, valid_until };
+}
+
+/**
  * The license that makes the site's standing what it is, and will worsen it first.
  * @param {Status} status
  * @returns {License | undefined}
@@ -75,6 +93,7 @@ export function warns(holder, code) {
 export function decisiveLicense(status) {
   return status.licenses
     .filter((license) => license.depended_on && license.state === status.state)
+    .map((license) => withRenewal(license, status.licenses))
     .sort((left, right) => Date.parse(left.degrades_at) - Date.parse(right.degrades_at))[0];
 }
 
