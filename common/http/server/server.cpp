@@ -98,7 +98,13 @@ class AsioServer final : public Server {
   }
 
   void stop() override {
-    if (front_.stopping.exchange(true) || threads_.empty()) {
+    if (front_.stopping.exchange(true)) {
+      return;
+    }
+    if (!front_.options.unix_socket.empty()) {
+      unlink(front_.options.unix_socket.c_str());
+    }
+    if (threads_.empty()) {
       return;
     }
     asio::post(loops_.front()->io, [this] {
@@ -116,9 +122,6 @@ class AsioServer final : public Server {
     }
     front_.workers->stop();
     front_.workers.reset();
-    if (!front_.options.unix_socket.empty()) {
-      unlink(front_.options.unix_socket.c_str());
-    }
   }
 
   [[nodiscard]] HostPort address() const override { return address_; }

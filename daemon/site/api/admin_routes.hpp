@@ -24,8 +24,18 @@ struct AdminRoute {
 // pair, sync, migrate, unpair, import
 std::vector<AdminRoute> exchange_routes(Appliance& appliance);
 
-// status, leases, release, queue, rules, reload
-std::vector<AdminRoute> seat_admin_routes(Appliance& appliance);
+// leases, release, queue
+std::vector<AdminRoute> seat_admin_routes();
+
+// One that is about this daemon, and so is answered by a cluster's standby too.
+struct DaemonRoute {
+  std::string method;
+  std::string name;
+  Result<http::Response> (*handler)(Appliance&, const http::Request&, const std::string& actor);
+};
+
+// status, rules, reload, remove-node
+std::vector<DaemonRoute> daemon_routes();
 
 // audit, report
 std::vector<AdminRoute> history_routes(Appliance& appliance);

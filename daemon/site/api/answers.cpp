@@ -26,11 +26,21 @@ http::Response refuse(const Error& error, Json more) {
                                  std::move(more));
 }
 
+http::Response refuse_at(Appliance& appliance, const Error& error) {
+  if (error.code != "standby") {
+    return refuse(error);
+  }
+  const std::string leader =
+      appliance.cluster() != nullptr ? appliance.cluster()->other_leader() : "";
+  return refuse(error, Json::object({{"leader", leader.empty() ? Json() : Json(leader)}}))
+      .with_header("Retry-After", "1");
+}
+
 http::Handler with_site(Appliance& appliance, SiteHandler handler) {
   return [&appliance, handler = std::move(handler)](const http::Request& request) {
     const auto site = appliance.site();
     auto response = site ? handler(*site, request) : site.error();
-    return response ? std::move(*response) : refuse(response.error());
+    return response ? std::move(*response) : refuse_at(appliance, response.error());
   };
 }
 

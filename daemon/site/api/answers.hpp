@@ -11,6 +11,9 @@ namespace leasehold::site {
 // A refusal, with the status that its code has in the protocol.
 http::Response refuse(const Error& error, Json more = Json::object());
 
+// The same, and a `standby` also names the cluster's leader.
+http::Response refuse_at(Appliance& appliance, const Error& error);
+
 using SiteHandler =
     std::function<Result<http::Response>(const std::shared_ptr<Site>&, const http::Request&)>;
 

@@ -93,6 +93,22 @@ void add_license_metrics(Metrics& metrics, Fields status) {
   for_each_license(time_to("degrades_at"));
 }
 
+void add_cluster_metrics(Metrics& metrics, const ClusterView& cluster) {
+  const auto for_each_node = [&](const std::function<bool(const ClusterView::Node&)>& holds) {
+    for (const ClusterView::Node& node : cluster.nodes) {
+      metrics.add(holds(node) ? 1 : 0, {{"node", node.url}});
+    }
+  };
+  metrics.gauge("leasehold_cluster_has_leader", "1 if this node knows of a leader.")
+      .add(cluster.leader_url.empty() ? 0 : 1);
+  metrics.gauge("leasehold_cluster_node_leads", "1 for the node that leads.");
+  for_each_node([&](const auto& node) { return node.url == cluster.leader_url; });
+  metrics.gauge("leasehold_cluster_node_up", "1 for each node that etcd hears from.");
+  for_each_node(&ClusterView::Node::alive);
+  metrics.gauge("leasehold_cluster_node_licensed", "1 for each node that has entitlements.");
+  for_each_node(&ClusterView::Node::licensed);
+}
+
 void add_counter_metrics(Metrics& metrics, const Use& use) {
   // A counter that starts at zero lets increase() see its first step.
   SeatCounters counters = use.counters;
@@ -120,9 +136,12 @@ std::string metrics_text(Appliance& appliance, const RouteLatencies& latencies) 
       .add(1, {{"version", build_info::version()}});
   metrics.gauge("leasehold_active", "1 if this daemon serves the site, 0 if it stands by.")
       .add(site ? 1 : 0);
+  if (appliance.cluster() != nullptr) {
+    add_cluster_metrics(metrics, appliance.cluster()->view(false));
+  }
   if (site) {
     const Use use = (*site)->lending().use();
-    const Json status = status_to_json(**site, use, false);
+    const Json status = status_to_json(appliance, **site, use, false);
     metrics.gauge("leasehold_storage_failing", "1 while nothing can be stored.")
         .add((*site)->journal().is_failing() ? 1 : 0);
     metrics.gauge("leasehold_leases", "Live leases.").add(static_cast<int64_t>(use.leases));

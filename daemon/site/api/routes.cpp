@@ -79,7 +79,7 @@ void add_admin_routes(http::Router& router, Appliance& appliance,
   };
   std::vector<std::string> names{"GET /api/admin/server"};
   for (const auto& group :
-       {exchange_routes(appliance), seat_admin_routes(appliance), history_routes(appliance)}) {
+       {exchange_routes(appliance), seat_admin_routes(), history_routes(appliance)}) {
     for (const AdminRoute& route : group) {
       const auto handler = [handle = route.handler, gate](const std::shared_ptr<Site>& site,
                                                           const Request& request) {
@@ -89,7 +89,14 @@ void add_admin_routes(http::Router& router, Appliance& appliance,
       names.push_back(fmt::format("{} /api/admin/{}", route.method, route.name));
     }
   }
-  // About this daemon and not the site, so a node that stands by answers too.
+  for (const DaemonRoute& route : daemon_routes()) {
+    const auto handler = [&appliance, handle = route.handler, gate](const Request& request) {
+      auto response = handle(appliance, request, gate->actor(request));
+      return response ? std::move(*response) : refuse_at(appliance, response.error());
+    };
+    add(route.method, route.name, handler, http::default_body_limit);
+    names.push_back(fmt::format("{} /api/admin/{}", route.method, route.name));
+  }
   const auto describe = [&appliance, names](const Request&) {
     return Response::json(200, Json::object({{"version", build_info::version()},
                                              {"listen", appliance.server().address().to_string()},
@@ -99,18 +106,20 @@ void add_admin_routes(http::Router& router, Appliance& appliance,
   add("GET", "server", describe, http::default_body_limit);
 }
 
-Response public_status(const std::shared_ptr<Site>& site, const Request& /*request*/) {
-  return Response::json(200, status_to_json(*site, site->lending().use(), false));
+// For a load balancer: only the node that serves the site answers 200.
+Response readiness(const std::shared_ptr<Site>& /*site*/, const Request& /*request*/) {
+  return Response::json(200, Json::object({{"ready", true}}));
 }
 
-// Standing is not health: restarting a locked site would mend nothing.
-SiteHandler health(Appliance& appliance) {
-  return [&appliance](const std::shared_ptr<Site>& site, const Request&) {
-    const bool failing = site->journal().is_failing();
+// Standing is not health: restarting a locked site, or a standby, would mend nothing.
+http::Handler health(Appliance& appliance) {
+  return [&appliance](const Request&) {
+    const auto site = appliance.site();
+    const bool failing = site && (*site)->journal().is_failing();
     Json body =
         Json::object({{"healthy", !failing}, {"storage", failing ? "storage_failed" : "ok"}});
     if (appliance.config()->public_status) {
-      body.set("state", site->licensing().overview()->state_text());
+      body.set("state", site ? (*site)->licensing().overview()->state_text() : "standby");
     }
     return Response::json(failing ? 503 : 200, body);
   };
@@ -122,11 +131,13 @@ void add_status_routes(http::Router& router, Appliance& appliance, const http::G
   const auto guard = [&appliance, admins_only](const Request& request) {
     return appliance.config()->public_status ? std::nullopt : admins_only(request);
   };
-  router.add({.method = "GET",
-              .path = "/api/status",
-              .handler = with_site(appliance, public_status),
-              .guard = guard,
-              .is_quick = true});
+  router.add(
+      {.method = "GET",
+       .path = "/api/status",
+       .handler = [&appliance](
+                      const Request&) { return Response::json(200, status_of(appliance, false)); },
+       .guard = guard,
+       .is_quick = true});
   router.add({"GET", "/api/history", with_site(appliance, usage_history(appliance)), guard});
   router.add({.method = "GET",
               .path = "/metrics",
@@ -147,9 +158,10 @@ http::Router make_router(Appliance& appliance) {
   http::Router router;
   add_timed_seat_routes(router, appliance, latencies);
   add_status_routes(router, appliance, gate->guard(), latencies);
+  router.add({.method = "GET", .path = "/healthz", .handler = health(appliance), .is_quick = true});
   router.add({.method = "GET",
-              .path = "/healthz",
-              .handler = with_site(appliance, health(appliance)),
+              .path = "/readyz",
+              .handler = with_site(appliance, readiness),
               .is_quick = true});
   gate->add_routes(router);
   add_admin_routes(router, appliance, gate);

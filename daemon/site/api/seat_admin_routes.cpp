@@ -1,6 +1,5 @@
 #include "common/base/text.hpp"
 #include "daemon/site/api/admin_routes.hpp"
-#include "daemon/site/api/status_view.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -105,36 +104,12 @@ Result<Response> list_queue(Site& site, const Request& request, const std::strin
                          {"next", total >= from + limit ? Json(from + limit) : Json()}}));
 }
 
-Response list_rules(const Config& config) {
-  const auto to_json = [](const Rule& rule) {
-    return Json::object({{"line", rule.line}, {"text", rule.text}});
-  };
-  return Response::json(200,
-                        Json::object({{"file", config.rules_file},
-                                      {"rules", Json::array_of(config.rules->in_force, to_json)},
-                                      {"warnings", config.rules->warnings}}));
-}
-
 }  // namespace
 
-std::vector<AdminRoute> seat_admin_routes(Appliance& appliance) {
-  return {
-      {"GET", "status",
-       [](Site& site, const Request&, const std::string&) {
-         return Response::json(200, status_to_json(site, site.lending().use(), true));
-       }},
-      {"GET", "leases", list_leases},
-      {"POST", "release", release_lease},
-      {"GET", "queue", list_queue},
-      {"GET", "rules",
-       [&](Site&, const Request&, const std::string&) { return list_rules(*appliance.config()); }},
-      {"POST", "reload", [&](Site&, const Request&, const std::string& actor) -> Result<Response> {
-         LEASEHOLD_TRY(warnings, appliance.reload(actor));
-         return Response::json(200,
-                               Json::object({{"reloaded", true},
-                                             {"rules", appliance.config()->rules->in_force.size()},
-                                             {"warnings", warnings}}));
-       }}};
+std::vector<AdminRoute> seat_admin_routes() {
+  return {{"GET", "leases", list_leases},
+          {"POST", "release", release_lease},
+          {"GET", "queue", list_queue}};
 }
 
 }  // namespace leasehold::site

@@ -2,6 +2,7 @@
 
 #include "common/base/build_info.hpp"
 #include "daemon/site/api/answers.hpp"
+#include "daemon/site/api/cluster_view.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -121,7 +122,19 @@ Json sync_to_json(const SyncStatus& sync, const Use& use, bool for_admin) {
 
 }  // namespace
 
-Json status_to_json(Site& site, const Use& use, bool for_admin) {
+Json status_of(Appliance& appliance, bool for_admin) {
+  const auto site = appliance.site();
+  if (!site && appliance.cluster() != nullptr) {
+    return standby_status(appliance.cluster()->view(for_admin), appliance.clock().now());
+  }
+  return status_to_json(appliance, **site, (*site)->lending().use(), for_admin);
+}
+
+Json status_to_json(Appliance& appliance, Site& site, const Use& use, bool for_admin) {
+  ClusterNode* const node = appliance.cluster();
+  const ClusterView cluster = node != nullptr ? node->view(for_admin) : ClusterView();
+  std::vector<protocol::Warning> warnings = status_warnings(site, use, for_admin);
+  warnings.insert(warnings.end(), cluster.warnings.begin(), cluster.warnings.end());
   const Overview& overview = *use.overview;
   const Holdings& holdings = overview.facts.holdings;
   const auto next_step = overview.next_step();
@@ -134,14 +147,15 @@ Json status_to_json(Site& site, const Use& use, bool for_admin) {
        {"now", overview.now},
        {"last_sync", holdings.bundle ? Json(holdings.bundle->signed_at) : Json()},
        {"sync", sync_to_json(site.syncer().status(), use, for_admin)},
-       {"warnings", warnings_to_json(status_warnings(site, use, for_admin))},
+       {"warnings", warnings_to_json(warnings)},
        {"licenses", Json::array_of(overview.licenses,
                                    [&](const auto& license) {
                                      return license_to_json(*license, use, for_admin);
                                    })},
        {"pools", Json::array_of(use.pools,
                                 [&](const auto& entry) { return pool_to_json(entry.first, use); })},
-       {"leases", use.leases}});
+       {"leases", use.leases},
+       {"cluster", node != nullptr ? cluster_to_json(cluster) : Json()}});
   if (for_admin) {
     status.set("version", build_info::version())
         .set("install_id", overview.facts.install_id)

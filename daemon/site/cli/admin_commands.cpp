@@ -17,7 +17,10 @@ std::string status_text(const Json& status) {
   Fields sync = fields.object("sync");
   cli::Table summary;
   summary.add({"State:", fields.text("state")});
-  if (fields.flag_or("paired", false)) {
+  Fields cluster = fields.object("cluster");
+  if (fields.text("state") == "standby") {
+    summary.add({"Leader:", cluster.text_or("leader", "none")});
+  } else if (fields.flag_or("paired", false)) {
     Fields step = fields.object("next_step");
     if (step.has("at")) {
       summary.add(
@@ -45,12 +48,15 @@ std::string status_text(const Json& status) {
   for (Fields& warning : fields.objects("warnings")) {
     summary.add({"Warning:", warning.text("message")});
   }
-  const auto licenses = fields.objects("licenses");
-  return summary.text() +
-         (licenses.empty()
-              ? ""
-              : "\n" + cli::table_of(licenses, {"license_id", "org_id", "product", "in_use",
-                                                "seats", "state", "valid_until", "degrades_at"}));
+  std::string text = summary.text();
+  if (const auto licenses = fields.objects("licenses"); !licenses.empty()) {
+    text += "\n" + cli::table_of(licenses, {"license_id", "org_id", "product", "in_use", "seats",
+                                            "state", "valid_until", "degrades_at"});
+  }
+  if (const auto nodes = cluster.objects("nodes"); !nodes.empty()) {
+    text += "\n" + cli::table_of(nodes, {"url", "role", "licensed", "version"});
+  }
+  return text;
 }
 
 Status status(const cli::Arguments& arguments) {
@@ -151,6 +157,13 @@ Status audit(const cli::Arguments& arguments) {
   return {};
 }
 
+Status remove_node(const cli::Arguments& arguments) {
+  LEASEHOLD_TRY(answer, ask_daemon(arguments, "POST", "remove-node",
+                                   Json::object({{"url", arguments.text("URL")}}).dump()));
+  arguments.print(answer, "Removed. Its place is free for another node once the site has synced.");
+  return {};
+}
+
 Status reload(const cli::Arguments& arguments) {
   LEASEHOLD_TRY(answer, ask_daemon(arguments, "POST", "reload"));
   Fields fields(answer);
@@ -207,7 +220,12 @@ std::vector<cli::Command> admin_commands() {
           {.name = "reload",
            .summary = "Read the config and the rules again; a mistake in either changes nothing",
            .examples = {"reload"},
-           .run = reload}};
+           .run = reload},
+          {.name = "remove-node",
+           .summary = "Forget a node of the cluster that is gone for good",
+           .positionals = {{"URL", "The node's address, as 'status' shows it"}},
+           .examples = {"remove-node http://lic3.example.com:7468"},
+           .run = remove_node}};
 }
 
 }  // namespace leasehold::site

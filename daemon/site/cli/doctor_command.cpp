@@ -40,6 +40,10 @@ Finding examine_standing(const Result<Json>& status) {
   Fields fields(*status);
   const std::string state = fields.text("state");
   auto warnings = fields.objects("warnings");
+  if (state == "standby") {
+    return {"standing", warnings.empty() ? Outcome::ok : Outcome::warning, "this node is a standby",
+            warnings.empty() ? "" : warnings.front().text("message")};
+  }
   if (state == "unpaired") {
     return {"standing", Outcome::warning, "the site is not paired", "Run 'leasehold pair KEY'."};
   }
@@ -100,6 +104,9 @@ std::vector<Finding> examine_site(const cli::Arguments& arguments) {
   if (config) {
     findings.push_back(examine_port(
         *config, server ? std::optional(Fields(*server).text("listen")) : std::nullopt));
+  }
+  if (config && config->cluster) {
+    std::ranges::move(examine_cluster(*config->cluster), std::back_inserter(findings));
   }
   findings.push_back(examine_standing(ask_daemon(arguments, "GET", "status")));
   findings.insert(findings.end(), path.findings.begin(), path.findings.end());

@@ -65,33 +65,87 @@ Result<std::unique_ptr<Appliance>> Appliance::open(ConfigSource source, const Cl
   LEASEHOLD_CHECK(config.server.use_own_certificate(config.state, clock.now()));
   LEASEHOLD_TRY(server, http::Server::bind(config.server));
   LEASEHOLD_TRY(store, open_local_store(config.state));
-  LEASEHOLD_TRY(site, Site::open(std::move(store), {config.state, config.root}, config, clock));
-  doubts_about(config, *site->licensing().overview());
   appliance->server_ = std::move(server);
-  appliance->site_ = std::move(site);
-  appliance->config_ = std::make_shared<const Config>(std::move(config));
+  appliance->config_ = std::make_shared<const Config>(config);
+  if (config.cluster) {
+    appliance->join_cluster(std::move(store));
+  } else {
+    LEASEHOLD_CHECK(appliance->load_site(std::move(store), {config.state}));
+  }
   return appliance;
+}
+
+void Appliance::join_cluster(std::unique_ptr<SqliteStore> local) {
+  const ClusterHost host{
+      .lead = [this](auto store, auto setup) { return lead(std::move(store), std::move(setup)); },
+      .step_down = [this] { unload_site(); },
+      .members_changed =
+          [this] {
+            if (const auto active = site()) {
+              (*active)->syncer().sync_soon();
+            }
+          }};
+  const ClusterOptions& options = config_->cluster.value();
+  cluster_ = std::make_unique<ClusterNode>(options, options.own_url(server_->address()),
+                                           config_->state, std::move(local), host, clock_);
+}
+
+Status Appliance::load_site(std::shared_ptr<JournalStore> store, LicensingSetup setup) {
+  const auto settings = config();
+  setup.root = settings->root;
+  LEASEHOLD_TRY(loaded, Site::open(std::move(store), setup, *settings, clock_));
+  doubts_about(*settings, *loaded->licensing().overview());
+  const std::lock_guard lock(mutex_);
+  site_ = std::move(loaded);
+  return {};
+}
+
+Status Appliance::lead(std::shared_ptr<JournalStore> store, LicensingSetup setup) {
+  const std::lock_guard lock(reload_mutex_);
+  LEASEHOLD_CHECK(load_site(std::move(store), std::move(setup)));
+  site_->start();  // only this thread changes site_
+  return {};
+}
+
+void Appliance::unload_site() {
+  std::unique_lock lock(mutex_);
+  const std::shared_ptr<Site> ended = std::exchange(site_, nullptr);
+  lock.unlock();
+  if (ended) {
+    ended->stop();
+  }
 }
 
 Appliance::~Appliance() { stop(); }
 
 void Appliance::start(http::Router router) {
-  site_->start();
+  cluster_ ? cluster_->start() : site_->start();
   server_->start(std::move(router));
 }
 
 void Appliance::stop() {
-  if (!site_) {
-    return;
+  if (const auto active = site()) {
+    (*active)->syncer().cancel();  // an admin's request may be waiting for the vendor
   }
-  site_->syncer().cancel();  // an admin's request may be waiting for the vendor
-  server_->stop();
-  site_->stop();
+  if (server_) {
+    server_->stop();
+  }
+  if (cluster_) {
+    cluster_->stop();
+  }
+  unload_site();
 }
 
 Result<std::shared_ptr<Site>> Appliance::site() {
-  const std::lock_guard lock(mutex_);
-  return site_;
+  std::unique_lock lock(mutex_);
+  if (site_ && site_->store().is_authoritative()) {
+    return site_;
+  }
+  lock.unlock();
+  const std::string leader = cluster_ ? cluster_->other_leader() : "";
+  return leader.empty()
+             ? fail("standby", "this node is a standby, and no node leads the cluster now")
+             : fail("standby", "this node is a standby; the leader is {}", leader);
 }
 
 std::shared_ptr<const Config> Appliance::config() {
@@ -111,26 +165,30 @@ Status Appliance::look_for_root() {
 Result<std::vector<std::string>> Appliance::apply_config() {
   const auto old = config();
   LEASEHOLD_TRY(fresh, source_());
-  LEASEHOLD_TRY(active, site());
-  const bool needs_restart = fresh.state != old->state ||
+  const auto active = site();
+  const bool needs_restart = fresh.cluster != old->cluster || fresh.state != old->state ||
                              fresh.server.listen != old->server.listen ||
                              fresh.server.max_connections != old->server.max_connections ||
                              fresh.server.trusted_proxies != old->server.trusted_proxies;
   fresh.state = old->state;
+  fresh.cluster = old->cluster;
   LEASEHOLD_CHECK(fresh.server.use_own_certificate(fresh.state, clock_.now()));
   const http::TlsFiles tls = fresh.server.tls;
   fresh.server = old->server;
   fresh.server.tls = tls;
-  if (fresh.root) {
-    LEASEHOLD_CHECK(active->licensing().offer_root(*fresh.root));
+  if (fresh.root && active) {
+    LEASEHOLD_CHECK((*active)->licensing().offer_root(*fresh.root));
   }
   LEASEHOLD_CHECK(server_->reload_tls(tls));
 
-  active->configure(fresh);
-  std::vector<std::string> warnings = doubts_about(fresh, *active->licensing().overview());
+  if (active) {
+    (*active)->configure(fresh);
+  }
+  std::vector<std::string> warnings =
+      doubts_about(fresh, active ? *(*active)->licensing().overview() : Overview());
   if (needs_restart) {
     warnings.emplace_back(
-        "state, listen, max_connections and trusted_proxies change only at a restart");
+        "state, listen, max_connections, trusted_proxies and [cluster] change only at a restart");
     log::warning("config.warning", "{}", warnings.back());
   }
   const std::lock_guard lock(mutex_);

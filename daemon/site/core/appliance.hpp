@@ -4,6 +4,7 @@
 #include <memory>
 #include <mutex>
 
+#include "daemon/site/cluster/cluster_node.hpp"
 #include "daemon/site/core/site.hpp"
 
 namespace leasehold::site {
@@ -24,6 +25,8 @@ class Appliance {
   // otherwise "standby".
   Result<std::shared_ptr<Site>> site();
   std::shared_ptr<const Config> config();
+  // Null on a single machine.
+  ClusterNode* cluster() { return cluster_.get(); }
 
   // Reads the config and the files that it names again, and applies all of it or none. The value
   // is warnings for the admin.
@@ -42,12 +45,19 @@ class Appliance {
   Appliance(ConfigSource source, const Clock& clock) : source_(std::move(source)), clock_(clock) {}
 
   Result<std::vector<std::string>> apply_config();
+  void join_cluster(std::unique_ptr<SqliteStore> local);
+  Status load_site(std::shared_ptr<JournalStore> store, LicensingSetup setup);
+  Status lead(std::shared_ptr<JournalStore> store, LicensingSetup setup);
+  void unload_site();
 
   const ConfigSource source_;
   const Clock& clock_;
   FileDescriptor folder_lock_;
   std::unique_ptr<http::Server> server_;
 
+  std::unique_ptr<ClusterNode> cluster_;
+
+  // Keeps a reload from slipping between the loading of a site and its coming into use.
   std::mutex reload_mutex_;
 
   std::mutex mutex_;

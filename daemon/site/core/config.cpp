@@ -160,6 +160,7 @@ Result<Config> Config::load(const cli::Arguments& arguments) {
   config.mail = mail::Options::read(settings);
   config.mail_to = read_recipients(settings, config.mail);
   config.retention = read_retention(settings);
+  config.cluster = ClusterOptions::read(settings);
   const std::string rules_text = read_named_file(settings, "rules");
   LEASEHOLD_CHECK(settings.finish());
   auto rules = Rules::parse(rules_text);

@@ -9,6 +9,7 @@
 #include "common/crypto/keys.hpp"
 #include "common/http/server/server.hpp"
 #include "common/mail/mail.hpp"
+#include "daemon/site/cluster/cluster_options.hpp"
 #include "daemon/site/rules/rules.hpp"
 #include "daemon/site/sync/sync_options.hpp"
 
@@ -48,6 +49,7 @@ struct Config {
   mail::Options mail;
   std::vector<std::string> mail_to;  // empty if alerts are not mailed
   RetentionLimits retention;
+  std::optional<ClusterOptions> cluster;
 
   static Result<Config> load(const cli::Arguments& arguments);
 

@@ -33,6 +33,9 @@ Finding examine_clock(Time now, const std::optional<StoredTrust>& trust,
 // `listening` is the address of the daemon, if it runs.
 Finding examine_port(const Config& config, const std::optional<std::string>& listening);
 
+// cluster_checks.cpp: each etcd endpoint, then the nodes and their leader.
+std::vector<Finding> examine_cluster(const ClusterOptions& options);
+
 // vendor_checks.cpp
 struct VendorPath {
   std::vector<Finding> findings;  // dns, proxy, tls, vendor

@@ -37,6 +37,15 @@ Json AuditEntry::to_json() const {
                        {"detail", detail}});
 }
 
+void JournalStore::write_all(const std::vector<Record>& records) {
+  std::vector<const Record*> pointers;
+  pointers.reserve(records.size());
+  for (const Record& record : records) {
+    pointers.push_back(&record);
+  }
+  write(pointers);
+}
+
 Json stored_json(const StoredValues& values, const std::string& name) {
   const auto found = values.find(name);
   if (found == values.end()) {

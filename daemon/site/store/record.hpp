@@ -76,6 +76,8 @@ class JournalStore {
   // Writes all of the records durably, or none. After a failure, the same may be written again.
   virtual void write(std::span<const Record* const> records) = 0;
 
+  void write_all(const std::vector<Record>& records);
+
   // Whether this process may still speak for the site. Asked just before an answer is signed.
   [[nodiscard]] virtual bool is_authoritative() const { return true; }
 };

@@ -1,6 +1,9 @@
 #include "daemon/site/store/sqlite_store.hpp"
 
+#include <algorithm>
 #include <array>
+
+#include "daemon/site/store/audit_log.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -97,6 +100,20 @@ void SqliteStore::load_leases(const std::function<void(Lease)>& visit) {
            .borrowed_until = row.time_if(),
            .lingering = row.flag()});
   });
+}
+
+std::vector<Record> SqliteStore::recent_history(int64_t most) {
+  std::vector<Record> records;
+  for (AuditEntry& entry : read_audit(database_, {.limit = most})) {
+    records.emplace_back(std::move(entry));
+  }
+  database_.for_each(
+      "SELECT * FROM samples ORDER BY at DESC LIMIT ?", {most}, [&](store::Row& row) {
+        records.emplace_back(Sample{row.text(), row.time(), Seconds(row.integer()), row.integer(),
+                                    row.integer(), row.integer(), row.integer(), row.integer()});
+      });
+  std::ranges::reverse(records);
+  return records;
 }
 
 void SqliteStore::write(std::span<const Record* const> records) {

@@ -24,6 +24,9 @@ class SqliteStore final : public JournalStore {
   [[nodiscard]] size_t batch_limit() const override { return 4096; }
   void write(std::span<const Record* const> records) override;
 
+  // The newest `most` audit entries, and as many samples, each oldest first.
+  std::vector<Record> recent_history(int64_t most);
+
  private:
   explicit SqliteStore(store::Database database) : database_(std::move(database)) {}
 

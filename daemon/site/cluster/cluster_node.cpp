@@ -1,0 +1,206 @@
+#include "daemon/site/cluster/cluster_node.hpp"
+
+#include <algorithm>
+
+#include "common/base/build_info.hpp"
+#include "common/protocol/node_proof.hpp"
+#include "common/service/log.hpp"
+#include "daemon/site/trust/machine.hpp"
+
+namespace leasehold::site {
+
+ClusterNode::ClusterNode(ClusterOptions options, std::string own_url, std::string state_folder,
+                         std::unique_ptr<SqliteStore> local, ClusterHost host, const Clock& clock)
+    : options_(std::move(options)),
+      own_url_(std::move(own_url)),
+      state_folder_(std::move(state_folder)),
+      host_(std::move(host)),
+      clock_(clock),
+      election_(options_, clock),
+      local_(std::move(local)),
+      role_etcd_(options_.etcd, Seconds(2)),
+      upkeep_etcd_(options_.etcd, Seconds(5)) {}
+
+ClusterNode::~ClusterNode() { stop(); }
+
+void ClusterNode::start() {
+  election_thread_ =
+      std::make_unique<service::Periodic>(Milliseconds(200), [this] { election_.step(); });
+  role_thread_ = std::make_unique<service::Periodic>(Milliseconds(50), [this] { play_role(); });
+  upkeep_thread_ = std::make_unique<service::Periodic>(Milliseconds(250), [this] { keep_up(); });
+}
+
+void ClusterNode::stop() {
+  if (!election_thread_) {
+    return;
+  }
+  role_etcd_.cancel();
+  upkeep_etcd_.cancel();
+  upkeep_thread_.reset();
+  role_thread_.reset();
+  step_down();  // while the term is still kept up, so that what is in memory can be written
+  election_thread_.reset();
+  election_.leave();
+}
+
+void ClusterNode::set_obstacle(const Status& status) {
+  const std::lock_guard lock(mutex_);
+  if (!status && (!obstacle_ || obstacle_->message != status.error().message)) {
+    log::error("cluster.unfit", "this node cannot lead: {}", status.error().message);
+  }
+  obstacle_ = status ? std::nullopt : std::optional(status.error());
+}
+
+// A migration gives the leader a new key, so this is done again whenever the bundle changes.
+Status ClusterNode::introduce_self(const Roll& roll) {
+  LEASEHOLD_TRY(identities, IdentityFiles::open(state_folder_, true));
+  const Identity& identity = identities.current();
+  own_key_ids_ = {identity.id()};
+  if (identities.next()) {
+    own_key_ids_.push_back(identities.next()->id());
+  }
+  machine_ = read_machine(identity.install_id, "/");
+  const protocol::NodeProof proof{identity.key.public_key(), identity.install_id, roll.cluster_id,
+                                  machine_};
+  election_.announce({own_url_, identity.id(), proof.sign(identity.key, clock_.now()),
+                      !local_.enrolment().site_id.empty(), std::string(build_info::version())});
+  return {};
+}
+
+Status ClusterNode::follow_documents(const Roll& roll) {
+  const std::pair present(roll.cluster_id, roll.bundle_revision);
+  // The clock floor and the revocation list change without the bundle.
+  if (present == followed_ && clock_.uptime() - followed_at_ < Minutes(1)) {
+    return {};
+  }
+  if (roll.bundle_revision != 0) {
+    Status copied = local_.copy_documents(role_etcd_, roll.cluster_id);
+    if (!copied && copied.error().code != "storage_failed") {
+      return copied;
+    }
+  }
+  if (present != followed_) {
+    LEASEHOLD_CHECK(introduce_self(roll));
+  }
+  followed_ = present;
+  followed_at_ = clock_.uptime();
+  const bool has_joined = roll.bundle_revision != 0 || local_.enrolment().site_id.empty();
+  const std::lock_guard lock(mutex_);
+  has_joined_ = has_joined;
+  return {};
+}
+
+// How long this node lets the others go first; nothing if it must not lead.
+std::optional<Milliseconds> ClusterNode::fitness(const Roll& roll) {
+  const Enrolment enrolment = local_.enrolment();
+  if (enrolment.site_id.empty()) {
+    // An empty cluster waits for a machine that can bring a paired site into it.
+    const bool site_is_coming = std::ranges::any_of(roll.members, [&](const Member& member) {
+      return member.has_site && roll.is_alive(member.url);
+    });
+    return site_is_coming ? std::nullopt : std::optional(Milliseconds(0));
+  }
+  for (const std::string& key_id : own_key_ids_) {
+    if (const auto node = enrolment.nodes.find(key_id); node != enrolment.nodes.end()) {
+      // On other hardware it would refuse every seat, so it leads only if no other node will.
+      const bool has_moved = protocol::compare_hardware(node->second, machine_).is_other_machine;
+      return has_moved ? Milliseconds(options_.leader_ttl) : Milliseconds(0);
+    }
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> ClusterNode::proofs_of_others() {
+  std::vector<std::string> proofs;
+  for (const Member& member : election_.roll().members) {
+    if (member.url != own_url_) {
+      proofs.push_back(member.proof);
+    }
+  }
+  return proofs;
+}
+
+Status ClusterNode::take_over(const std::shared_ptr<Term>& term, const Roll& roll) {
+  try {
+    const auto store = std::make_shared<EtcdStore>(options_.etcd, term);
+    // Asked again within the term: the roll may be from before the last leader's last write.
+    LEASEHOLD_TRY(present, read_roll(role_etcd_));
+    LEASEHOLD_CHECK(follow_documents(present));
+    if (!fitness(present)) {
+      return fail("unlicensed", "it has no entitlement yet");
+    }
+    if (present.bundle_revision == 0 && !local_.enrolment().site_id.empty()) {
+      local_.seed(*store, roll.cluster_id);
+      log::info("cluster.seeded", "this machine's licenses and leases are now the cluster's");
+    }
+    return host_.lead(store, {.state_folder = state_folder_,
+                              .cluster_id = roll.cluster_id,
+                              .other_nodes = [this] { return proofs_of_others(); }});
+  } catch (const Fault& fault) {
+    return fault.error();
+  }
+}
+
+void ClusterNode::step_down() {
+  if (serving_) {
+    host_.step_down();
+    std::exchange(serving_, nullptr)->end();
+    log::warning("cluster.standby", "this node no longer leads");
+  }
+}
+
+void ClusterNode::play_role() {
+  if (serving_ && !serving_->is_valid()) {
+    step_down();
+  }
+  const Roll roll = election_.roll();
+  if (roll.cluster_id.empty() || roll.failure) {
+    return;
+  }
+  const bool is_resting = clock_.uptime() < rests_until_;
+  const Status followed = is_resting ? Status() : follow_documents(roll);
+  if (!followed && followed.error().code == "unreachable") {
+    return;
+  }
+  const auto delay = followed && !is_resting ? fitness(roll) : std::nullopt;
+  election_.stand(delay);
+  const auto term = election_.term();
+  Status status = followed;
+  if (term && !delay) {
+    step_down();
+    term->end();
+  } else if (term && term != serving_) {
+    step_down();
+    status = take_over(term, roll);
+    if (status) {
+      serving_ = term;
+      reported_members_.clear();
+      log::info("cluster.leading", "this node now leads {}", roll.cluster_id);
+    } else {
+      election_.stand(std::nullopt);
+      term->end();
+    }
+  }
+  if (!status) {
+    rests_until_ = clock_.uptime() + options_.leader_ttl;  // lets another node try
+  }
+  if (!is_resting) {
+    set_obstacle(status);
+  }
+
+  std::vector<std::string> members;
+  std::vector<std::string> enrolled;
+  for (const Member& member : roll.members) {
+    members.push_back(member.key_id);
+  }
+  for (const auto& [key_id, hardware] : local_.enrolment().nodes) {
+    enrolled.push_back(key_id);
+  }
+  std::ranges::sort(members);
+  if (serving_ && !enrolled.empty() && members != std::exchange(reported_members_, members) &&
+      members != enrolled) {
+    host_.members_changed();
+  }
+}
+
+}  // namespace leasehold::site

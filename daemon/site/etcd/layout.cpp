@@ -1,0 +1,186 @@
+#include "daemon/site/etcd/layout.hpp"
+
+#include "common/base/encoding.hpp"
+#include "common/base/json_writer.hpp"
+#include "common/base/text.hpp"
+#include "common/crypto/digest.hpp"
+
+namespace leasehold::site::layout {
+namespace {
+
+// No value begins so: they are all JSON, JWS or PEM.
+constexpr std::string_view pointer_mark = "@chunks ";
+
+// Empty texts and zeros are left out.
+class RowWriter {
+ public:
+  RowWriter& add(std::string_view name, std::string_view text) {
+    if (!text.empty()) {
+      writer_.text(name, text);
+    }
+    return *this;
+  }
+  RowWriter& add(std::string_view name, int64_t number) {
+    if (number != 0) {
+      writer_.number(name, number);
+    }
+    return *this;
+  }
+  RowWriter& add(std::string_view name, Time time) {
+    return add(name, time.time_since_epoch().count());
+  }
+  RowWriter& add(const Client& client) {
+    return add("device_id", client.device_id)
+        .add("hostname", client.hostname)
+        .add("user", client.user)
+        .add("os", client.os)
+        .add("app_version", client.app_version)
+        .add("address", client.address);
+  }
+  std::string finish() { return writer_.finish(); }
+
+ private:
+  JsonWriter writer_{384};
+};
+
+int64_t number_in(Fields& fields, std::string_view name) {
+  return fields.integer_or(name, 0, INT64_MIN);
+}
+Time time_in(Fields& fields, std::string_view name) {
+  return Time(Seconds(number_in(fields, name)));
+}
+
+Client client_in(Fields& fields) {
+  return {fields.text_or("device_id"), fields.text_or("hostname"),    fields.text_or("user"),
+          fields.text_or("os"),        fields.text_or("app_version"), fields.text_or("address")};
+}
+
+Record decode_row(Fields& row) {
+  if (!row.has("event")) {
+    return Sample{
+        row.text_or("product"),      time_in(row, "at"),       Seconds(number_in(row, "length")),
+        number_in(row, "seats"),     number_in(row, "peak"),   number_in(row, "seat_seconds"),
+        number_in(row, "checkouts"), number_in(row, "denials")};
+  }
+  return AuditEntry{.at = time_in(row, "at"),
+                    .event = row.text("event"),
+                    .actor = row.text_or("actor"),
+                    .product = row.text_or("product"),
+                    .license_id = row.text_or("license_id"),
+                    .lease_id = number_in(row, "lease_id"),
+                    .client = client_in(row),
+                    .seats = number_in(row, "seats"),
+                    .held_for = Seconds(number_in(row, "held_for")),
+                    .detail = row.text_or("detail")};
+}
+
+std::string chunk_folder(const std::string& name, std::string_view contents) {
+  return fmt::format("{}/{}/{}", chunks, name, to_hex(crypto::sha256(contents)));
+}
+
+}  // namespace
+
+std::string encode_lease(const Lease& lease) {
+  return RowWriter()
+      .add("id", lease.id)
+      .add("holder_high", lease.holder.words[0])
+      .add("holder_low", lease.holder.words[1])
+      .add("product", lease.product)
+      .add("license_id", lease.license_id)
+      .add("asked_license", lease.asked_license)
+      .add("feature", lease.feature)
+      .add(lease.client)
+      .add("count", lease.count)
+      .add("granted_at", lease.granted_at)
+      .add("longest_lifetime", lease.longest_lifetime.count())
+      .add("borrowed_until", lease.borrowed_until.value_or(Time()))
+      .add("lingering", lease.lingering ? 1 : 0)
+      .finish();
+}
+
+Lease decode_lease(const KeyValue& stored) {
+  const Json json = *Json::parse(stored.value);
+  Fields fields(json);
+  return *fields.finish(
+      Lease{.id = fields.integer("id"),
+            .holder = {{number_in(fields, "holder_high"), number_in(fields, "holder_low")}},
+            .product = fields.text("product"),
+            .license_id = fields.text("license_id"),
+            .asked_license = fields.text_or("asked_license"),
+            .feature = fields.text_or("feature"),
+            .client = client_in(fields),
+            .count = fields.integer("count", 1),
+            .granted_at = time_in(fields, "granted_at"),
+            .longest_lifetime = Seconds(number_in(fields, "longest_lifetime")),
+            .borrowed_until = fields.has("borrowed_until")
+                                  ? std::optional(time_in(fields, "borrowed_until"))
+                                  : std::nullopt,
+            .lingering = fields.has("lingering")});
+}
+
+std::string encode_row(const AuditEntry& entry) {
+  const Client& client = entry.client;
+  return RowWriter()
+      .add("at", entry.at)
+      .add("event", entry.event)
+      .add("actor", entry.actor)
+      .add("product", entry.product)
+      .add("license_id", entry.license_id)
+      .add("lease_id", entry.lease_id)
+      .add({client.device_id, client.hostname, client.user, "", "", client.address})
+      .add("seats", entry.seats)
+      .add("held_for", entry.held_for.count())
+      .add("detail", entry.detail)
+      .finish();
+}
+
+std::string encode_row(const Sample& sample) {
+  return RowWriter()
+      .add("product", sample.product)
+      .add("at", sample.at)
+      .add("length", sample.length.count())
+      .add("seats", sample.seats)
+      .add("peak", sample.peak)
+      .add("seat_seconds", sample.seat_seconds)
+      .add("checkouts", sample.checkouts)
+      .add("denials", sample.denials)
+      .finish();
+}
+
+std::vector<Record> decode_rows(const std::string& rows) {
+  const Json json = Json::object({{"rows", *Json::parse(rows)}});
+  Fields fields(json);
+  std::vector<Record> records;
+  for (Fields& row : fields.objects("rows")) {
+    records.push_back(decode_row(row));
+  }
+  return *fields.finish(std::move(records));
+}
+
+Chunked cut_into_chunks(const std::string& name, std::string_view contents) {
+  Chunked chunked{.folder = chunk_folder(name, contents)};
+  for (size_t start = 0; start < contents.size(); start += chunk_bytes) {
+    chunked.chunks.push_back({fmt::format("{}/{:06}", chunked.folder, chunked.chunks.size()),
+                              std::string(contents.substr(start, chunk_bytes))});
+  }
+  chunked.pointer = std::string(pointer_mark) + chunked.folder;
+  return chunked;
+}
+
+bool is_pointer(std::string_view stored) { return stored.starts_with(pointer_mark); }
+
+Result<std::string> contents_of(EtcdClient& etcd, const KeyValue& stored) {
+  if (!is_pointer(stored.value)) {
+    return stored.value;
+  }
+  const std::string folder = stored.value.substr(pointer_mark.size());
+  std::string contents;
+  LEASEHOLD_CHECK(etcd.for_each(KeyRange::below(folder), 4,
+                                [&](const KeyValue& chunk) { contents += chunk.value; }));
+  if (chunk_folder(name_in(values, stored.key), contents) != folder) {
+    return fail("unreachable", "{} was replaced while it was being read", stored.key);
+  }
+  return contents;
+}
+
+}  // namespace leasehold::site::layout
