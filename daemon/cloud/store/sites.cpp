@@ -63,6 +63,10 @@ void save_node(Database& database, const Node& node) {
                     Json(node.hardware).dump()});
 }
 
+void remove_nodes(Database& database, std::string_view site_id) {
+  database.execute("DELETE FROM nodes WHERE site_id = ?", {site_id});
+}
+
 std::optional<Node> find_node(Database& database, std::string_view key_id) {
   return database.one("SELECT jwk, site_id, install_id, hardware FROM nodes WHERE key_id = ?",
                       {key_id}, read_node);

@@ -54,6 +54,7 @@ std::optional<Site> find_site(Database& database, std::string_view id);
 std::vector<std::string> ended_site_ids(Database& database);
 
 void save_node(Database& database, const Node& node);
+void remove_nodes(Database& database, std::string_view site_id);
 std::optional<Node> find_node(Database& database, std::string_view key_id);
 std::vector<Node> nodes_of(Database& database, std::string_view site_id);
 

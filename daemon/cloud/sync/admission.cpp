@@ -45,6 +45,9 @@ void welcome(Visit& visit) {
   if (visit.site.status != SiteStatus::active) {
     visit.site.status = SiteStatus::active;
     visit.site.ended_at.reset();
+    // It starts again as this one machine, and any others are enrolled anew.
+    visit.site.cluster_id.clear();
+    remove_nodes(visit.work.database, visit.site.id);
     bump_revocations(visit.work.database, visit.work.precise_now);
   }
   visit.is_other_machine = false;

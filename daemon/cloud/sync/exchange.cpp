@@ -17,7 +17,11 @@ Visit identify(Work& work, const protocol::SignedRequest& signed_request,
   if (auto node = find_node(work.database, signed_request.site_key.id())) {
     Site site = find_site(work.database, node->site_id).value();
     const bool is_newest = request.counter > site.counter;
+    // A file that was written before the site became a cluster may still be on its way.
+    const bool left_cluster = !site.cluster_id.empty() && site.cluster_id != request.cluster_id &&
+                              (is_newest || !request.cluster_id.empty());
     const bool moved =
+        left_cluster ||
         protocol::compare_hardware(node->hardware, request.hardware).is_other_machine;
     return {work, request, address, std::move(*node), std::move(site), true, is_newest, moved};
   }
@@ -95,8 +99,9 @@ Status check_site(const Visit& visit) {
         visit.site.status == SiteStatus::unpaired ? "was unpaired" : "was replaced by a migration");
   }
   if (visit.is_other_machine) {
-    return fail("fingerprint_mismatch",
-                "this is not the machine that was paired; run 'leasehold migrate' on it");
+    return fail(
+        "fingerprint_mismatch",
+        "this is not the machine, or the cluster, that was paired; run 'leasehold migrate' on it");
   }
   return {};
 }

@@ -88,7 +88,7 @@ void review(Visit& visit) {
   Site& site = visit.site;
   if (visit.is_other_machine) {
     // A copy on other hardware must not move the chain of the site that it was copied from.
-    flag(visit, "other_machine", "its key was used on a machine of which no part matches");
+    flag(visit, "other_machine", "its key was used on other hardware, or outside its cluster");
     return;
   }
   if (visit.is_known) {
@@ -115,6 +115,7 @@ void review(Visit& visit) {
     }
   }
   save_node(work.database, visit.node);
+  enrol_nodes(visit);
 }
 
 }  // namespace leasehold::cloud

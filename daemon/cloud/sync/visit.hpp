@@ -19,6 +19,7 @@ struct Visit {
   bool is_known = false;
   // It is later than every other request seen from the site. Files can arrive twice or late.
   bool is_newest = true;
+  // No part of its hardware matches, or it uses another etcd than the site's cluster does.
   bool is_other_machine = false;
 };
 
@@ -27,6 +28,9 @@ Result<License> admit(Visit& visit);
 
 // Takes in usage and confirmations, moves the site's chain on, and flags what looks wrong.
 void review(Visit& visit);
+
+// Makes the site's nodes those that the request names, as far as its licenses allow.
+void enrol_nodes(Visit& visit);
 
 // Signs the site's bundle, and records the exchange.
 void reply(Visit& visit, Outcome& outcome);
