@@ -117,11 +117,18 @@ paths:
           description: It does.
           content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}
         "503":
-          description: Its storage fails, or it is a node that stands by.
-          content:
-            application/json:
-              schema:
-                oneOf: [{$ref: "#/components/schemas/Health"}, {$ref: "#/components/schemas/Refusal"}]
+          description: Its storage fails.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}
+  /readyz:
+    get:
+      tags: [status]
+      summary: Whether this node serves the site, for a load balancer. A standby answers 503.
+      security: []
+      responses:
+        "200":
+          description: It does.
+          content: {application/json: {schema: {type: object, required: [ready], properties: {ready: {const: true}}}}}
+        default: *refusal
   /metrics:
     get:
       tags: [status]
@@ -253,6 +260,18 @@ paths:
           content:
             application/json:
               schema: {type: object, required: [released, lease_id], properties: {released: {const: true}, lease_id: *text}}
+        default: *refusal
+  /api/admin/remove-node:
+    post:
+      tags: [admin]
+      summary: Forget a node of the cluster that is down for good.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, required: [url], properties: {url: *text}}}}
+      responses:
+        "200":
+          description: It is forgotten.
+          content: {application/json: {schema: {type: object, required: [removed], properties: {removed: *text}}}}
         default: *refusal
   /api/admin/audit:
     get:
@@ -440,6 +459,7 @@ components:
         message: *text
         position: {type: integer, minimum: 1, description: With queued.}
         retry_in: *count
+        leader: {type: [string, "null"], description: "With standby: where to ask instead, if any node leads."}
         cause: {enum: [expired, released_by_admin, unknown], description: With lease_lost.}
         changed: {type: boolean, description: "A vendor's refusal can bring a signed change of standing."}
         changes: *texts
@@ -508,7 +528,7 @@ components:
       properties:
         healthy: *flag
         storage: {enum: [ok, storage_failed]}
-        state: &site_state {oneOf: [*state, {const: unpaired}]}
+        state: &site_state {oneOf: [*state, {enum: [unpaired, standby]}]}
     Status:
       type: object
       required: [paired, site_id, vendor, state, next_step, now, last_sync, sync, warnings, licenses, pools, leases]
@@ -535,6 +555,19 @@ components:
         licenses: {type: array, items: {$ref: "#/components/schemas/License"}}
         pools: {type: array, items: {$ref: "#/components/schemas/Pool"}}
         leases: *count
+        cluster:
+          type: [object, "null"]
+          required: [id, this_node, leader, nodes]
+          properties:
+            id: *text_or_null
+            this_node: *text
+            leader: *text_or_null
+            nodes:
+              type: array
+              items:
+                type: object
+                required: [url, role, licensed, version]
+                properties: {url: *text, role: {enum: [leader, standby, down]}, licensed: *flag, version: *text}
         version: *for_admins
         install_id: *for_admins
         fingerprint: *for_admins

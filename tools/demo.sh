@@ -6,14 +6,18 @@ keep=false
 for argument in "$@"; do
   case "$argument" in
     --keep) keep=true ;;
+    --cluster) story=cluster ;;
     *)
-      echo "Usage: ./dev demo [--keep]" >&2
+      echo "Usage: ./dev demo [--cluster] [--keep]" >&2
       exit 2
       ;;
   esac
 done
 
 build_programs
+if [ $story = cluster ]; then
+  unpack_tool etcd-server etcd
+fi
 source tools/demo/stage.sh
 # shellcheck source=/dev/null
 source "tools/demo/$story.sh"

@@ -63,3 +63,15 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Seat requests to {{ $labels.instance }} are slow; look at its disk"
+      - alert: LeaseholdClusterHasNoLeader
+        expr: max by (job) (leasehold_cluster_has_leader) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "No node leads the cluster, so no seat is granted or renewed"
+      - alert: LeaseholdNodeCannotTakeOver
+        expr: min by (node) (leasehold_cluster_node_up * leasehold_cluster_node_licensed) == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.node }} is down, or has no entitlement"

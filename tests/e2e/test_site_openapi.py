@@ -6,7 +6,8 @@ import jsonschema
 import pytest
 import yaml
 
-from harness import ROOT, call
+from harness import ROOT, call, eventually
+from harness.etcd import Etcd, leader_of
 
 DESCRIPTION = yaml.safe_load((ROOT / "docs/openapi.yaml").read_text())
 OPERATIONS = {
@@ -79,6 +80,22 @@ def use_seats(api):
     api("/license/release", seat)
 
 
+def use_a_cluster(world):
+    """Gives the operations that succeeded."""
+    config = Etcd(world).wait().config()
+    nodes = [world.site().configure(config).start() for _ in range(2)]
+    leader = leader_of(nodes)
+    (standby,) = set(nodes) - {leader}
+    api, standby_api = Api(leader), Api(standby)
+    eventually(lambda: len(api("/api/status")["cluster"]["nodes"]) == 2)
+    standby_api("/readyz", status=503)
+    for path in ("/healthz", "/api/status", "/api/admin/status"):
+        assert standby_api(path)["state"] == "standby"
+    api("/readyz")
+    api("/api/admin/remove-node", {"url": standby.stop().url})
+    return api.succeeded
+
+
 def test_every_operation_answers_as_it_is_described(world, cloud):
     site = world.site(cloud).start()
     site.set_rules("MAX 2 cad USER ann\n")
@@ -116,7 +133,7 @@ def test_every_operation_answers_as_it_is_described(world, cloud):
     assert seat_paths == {
         path for path in DESCRIPTION["paths"] if re.match("/license|/trial", path)
     }
-    assert api.succeeded == set(OPERATIONS)
+    assert api.succeeded | use_a_cluster(world) == set(OPERATIONS)
 
 
 def test_a_member_that_is_not_described_would_be_noticed():

@@ -63,17 +63,21 @@ class CertificateAuthority:
     def __init__(self, folder, name):
         folder.mkdir()
         self.folder = folder
-        self.certificate, self.key = self.make("ca", name)
+        self.certificate, self.key = self.make("ca", f"/CN={name}")
 
-    def make(self, stem, name, *options):
+    def make(self, stem, subject, *options):
         certificate, key = self.folder / f"{stem}.pem", self.folder / f"{stem}.key"
         command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 30"
-        run(*command.split(), "-subj", f"/CN={name}", "-keyout", key, "-out", certificate, *options)
+        run(*command.split(), "-subj", subject, "-keyout", key, "-out", certificate, *options)
         return certificate, key
 
-    def issue(self, name, addresses=("127.0.0.1",)):
+    def issue(self, name, subject=None):
         """Gives the paths of a certificate and its key, good for a server or a client."""
-        names = ",".join(f"IP:{address}" for address in addresses)
         signer = ["-CA", self.certificate, "-CAkey", self.key]
-        extensions = ["-addext", "basicConstraints=CA:FALSE", "-addext", f"subjectAltName={names}"]
-        return self.make(name, name, *signer, *extensions)
+        extensions = [
+            "-addext",
+            "basicConstraints=CA:FALSE",
+            "-addext",
+            "subjectAltName=IP:127.0.0.1",
+        ]
+        return self.make(name, subject or f"/CN={name}", *signer, *extensions)

@@ -2,5 +2,6 @@
 # The demo checks each of its own steps.
 run_suite() {
   ./dev demo >build/demo.txt
-  echo "The demo told its story; see build/demo.txt."
+  ./dev demo --cluster >>build/demo.txt
+  echo "The demo told both its stories; see build/demo.txt."
 }

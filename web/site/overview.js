@@ -2,6 +2,7 @@ import { session } from "../shared/api.js";
 import { h, redraw, show } from "../shared/dom.js";
 import { card } from "../shared/widgets.js";
 import { chartsCard } from "./charts.js";
+import { clusterCard } from "./cluster.js";
 import { licenseCards } from "./licenses.js";
 import { otherWarnings, standingBanner } from "./standing.js";
 import { loadStatus } from "./status.js";
@@ -12,13 +13,14 @@ import { pairPage } from "./wizard.js";
 /** @param {import("../shared/app.js").View} view */
 export async function overviewPage(view) {
   const first = await loadStatus();
-  if (!first.paired && session.signed_in) {
+  if (first.state === "unpaired" && session.signed_in) {
     return pairPage(view);
   }
   const top = h("div", { class: "stack" });
   const cards = h("div", { class: "columns" });
   const timeline = h("div", { class: "stack" });
-  const charts = await chartsCard(view, "day");
+  const nodes = h("div", { class: "stack" });
+  const charts = first.state === "standby" ? h("div") : await chartsCard(view, "day");
 
   /** @param {import("./status.js").Status} status */
   function draw(status) {
@@ -29,11 +31,14 @@ export async function overviewPage(view) {
       card({ title: "Sync", about: `With ${status.vendor}`, actions: syncLink },
         syncFacts(status)));
     redraw(timeline, graceTimeline(status));
-    cards.hidden = charts.hidden = !status.paired;
+    redraw(nodes, clusterCard(status));
+    cards.hidden = charts.hidden = !status.paired || status.state === "standby";
+    nodes.hidden = !status.cluster;
     timeline.hidden = timeline.textContent === "";
   }
 
   draw(first);
-  show(view.root, h("h1", { class: "visually-hidden" }, "Overview"), top, cards, timeline, charts);
+  show(view.root, h("h1", { class: "visually-hidden" }, "Overview"),
+    top, cards, nodes, timeline, charts);
   view.every(2, () => loadStatus().then(draw));
 }

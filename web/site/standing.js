@@ -69,6 +69,26 @@ function slipping(status, license) {
 }
 
 /**
+ * @param {?string} leader
+ * @returns {Verdict}
+ */
+function standingBy(leader) {
+  if (!leader) {
+    return {
+      tone: "bad",
+      title: "No node leads the cluster",
+      why: "Seats are neither granted nor renewed until one does.",
+      remedy: "An election takes a few seconds. If this stays, run ‘leasehold doctor’.",
+    };
+  }
+  return {
+    title: "This node is a standby",
+    why: ["Licenses and seats are on the leader’s page: ",
+      /^https?:/.test(leader) ? h("a", { href: leader, "data-key": "leader" }, leader) : leader],
+  };
+}
+
+/**
  * @param {Status} status
  * @returns {Verdict}
  */
@@ -81,6 +101,9 @@ function verdictOn(status) {
       why: sentence(status.warnings[0].message),
       remedy: "Free some space, or run ‘leasehold doctor’. It recovers by itself.",
     };
+  }
+  if (status.state === "standby") {
+    return standingBy(status.cluster && status.cluster.leader);
   }
   if (!status.paired) {
     return {

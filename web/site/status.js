@@ -36,6 +36,7 @@ import { get, session } from "../shared/api.js";
  * @property {number} queued
  * @property {Record<string, {verdict: string, total: number, limit: number}>} quotas
  */
+/** @typedef {{url: string, role: string, licensed: boolean, version: string}} ClusterNode */
 /**
  * @typedef {object} Status
  * @property {boolean} paired
@@ -50,6 +51,7 @@ import { get, session } from "../shared/api.js";
  * @property {Warning[]} warnings
  * @property {License[]} licenses
  * @property {Pool[]} pools
+ * @property {?{this_node: string, leader: ?string, nodes: ClusterNode[]}} cluster
  * @property {string} [version]
  * @property {string} [install_id]
  */
