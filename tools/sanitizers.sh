@@ -1,0 +1,19 @@
+# shellcheck shell=bash
+# What the suites that run under sanitizers share.
+
+# build_sanitized FOLDER FLAGS TARGET...: unoptimised and in unity files, which is quick to compile.
+build_sanitized() {
+  local folder=$1 flags=$2
+  shift 2
+  install_packages sanitizers
+  configure "$folder" -DCMAKE_BUILD_TYPE=Sanitized -DCMAKE_C_COMPILER=clang-16 \
+    -DCMAKE_CXX_COMPILER=clang++-16 -DCMAKE_CXX_FLAGS="$flags -gline-tables-only" \
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DLEASEHOLD_WERROR=OFF
+  compile "$folder" "$@"
+}
+
+# The fuzzers and the tests share one build.
+build_with_asan() {
+  build_sanitized build-asan \
+    '-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all' "$@"
+}
