@@ -14,6 +14,8 @@ end
 
 local validate, release = seat("/license/validate"), seat("/license/release")
 
+local recorded = {}
+
 local kinds = {
   checkout = { make = validate, expect = '"token"' },
   heartbeat = { make = seat("/license/heartbeat"), expect = '"token"' },
@@ -24,6 +26,16 @@ local kinds = {
       return release(prefix, (n - 1) / 2 - 500)
     end,
     expect = '"',
+  },
+  -- PREFIX is a file: a path on its first line, and then a body a line.
+  recorded = {
+    make = function(file, n)
+      if #recorded == 0 then
+        for line in io.lines(file) do table.insert(recorded, line) end
+      end
+      return recorded[1], recorded[n + 2]
+    end,
+    expect = '"bundle"',
   },
   grant = {
     make = function(prefix, n)
