@@ -168,13 +168,10 @@ build_deb() (
 # Debian's rpm knows nothing of Debian's packages, hence --nodeps. The release is marked with the
 # system whose libraries the programs are linked to.
 build_rpm() (
-  local system=()
-  if [ -f /etc/debian_version ]; then
-    system=(--nodeps --load "$tree/packaging/rpm/debian.macros"
-      --define "dist .deb$(grep -o -m 1 '^[0-9a-z]*' /etc/debian_version)")
-  fi
   cp "$tree"/systemd/*.sysusers "$work/"
-  quietly rpmbuild -ba "${system[@]}" --define "_topdir $work/rpm" --define "_sourcedir $work" \
+  quietly rpmbuild -ba --nodeps --load "$tree/packaging/rpm/debian.macros" \
+    --define "dist .deb$(grep -o -m 1 '^[0-9a-z]*' /etc/debian_version)" \
+    --define "_topdir $work/rpm" --define "_sourcedir $work" \
     --define "_dbpath $work/rpm/database" --define "packager ${option[maintainer]}" \
     --define "cmake_options $cmake_options" "$tree/packaging/rpm/leasehold.spec"
   mv "$work"/rpm/RPMS/*/*.rpm "$work"/rpm/SRPMS/*.rpm "$work/packages/"
@@ -182,6 +179,7 @@ build_rpm() (
 
 read_options "$@"
 check_options
+[ -f /etc/debian_version ] || refuse "this needs Debian; elsewhere, rebuild the source RPM"
 install_packages build package
 
 work=$(mktemp -d -t leasehold-package.XXXXXX)

@@ -1,4 +1,8 @@
 # ./dev package fills in the words between at signs, and puts the result in the source package.
+
+# The build makes source paths relative, which would leave a debugsource package empty.
+%undefine _debugsource_packages
+
 Name:           leasehold
 Version:        @VERSION@
 Release:        1%{?dist}

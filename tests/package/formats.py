@@ -4,7 +4,7 @@ import subprocess
 
 from harness import ROOT, run
 
-APT = "apt-get -y -qq --no-install-recommends"
+APT = "apt-get -y -qq --no-install-recommends -o Dpkg::Options::=--force-unsafe-io"
 
 
 def build_packages(*options):

@@ -8,7 +8,7 @@ import re
 
 import pytest
 
-from container import Container, make_clean_root
+from container import Container
 from formats import APT, Deb, Rpm, build_packages, installable
 from harness import BIN, eventually, run
 
@@ -61,8 +61,8 @@ class Machine(Container):
 
 
 @pytest.fixture(scope="module", params=[Deb, Rpm], ids=["deb", "rpm"])
-def machine(request, packages, tmp_path_factory):
-    make_clean_root()
+def machine(request, packages, clean_root, tmp_path_factory):
+    clean_root.result()
     machine = Machine(tmp_path_factory.mktemp("machine"))
     request.addfinalizer(machine.destroy)
     machine.format = request.param()
@@ -106,6 +106,7 @@ def test_the_services_are_unprivileged_and_confined(machine, unit, config):
     assert status["Uid"] == machine.output(f"id -u {unit}") != "0"
     assert int(status["CapBnd"], 16) == 0
     assert (status["NoNewPrivs"], status["Seccomp"]) == ("1", "2")
+    assert machine.show(unit, "LimitNOFILESoft") == "524288"
     inside = f"nsenter --target {pid} --mount"
     assert "Read-only" in machine.run(f"{inside} touch /etc/scribble", status=1).stderr
     as_user = f"setpriv --reuid {unit} --regid {unit} --clear-groups"
