@@ -19,7 +19,7 @@ bool is_plain_line(std::string_view line) {
 
 // RFC 2047, in words that do not split a character.
 std::string subject_header(std::string_view subject) {
-  const std::string text = printable(subject);
+  std::string text = printable(subject);
   if (is_plain_line(text) && text.find("=?") == std::string::npos) {
     return text;
   }

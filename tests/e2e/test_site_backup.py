@@ -147,4 +147,5 @@ def test_what_root_restores_belongs_to_the_folders_owner(world, backup):
     os.chown(copy.state, 4321, 4321)
     for _ in range(2):  # the second has something to set aside
         copy.run("restore", backup)
+    copy.run("backup", backup)  # to read the database, SQLite makes files beside it
     assert {file.stat().st_uid for file in copy.state.rglob("*")} == {4321}

@@ -4,6 +4,7 @@ import contextlib
 import datetime
 import email
 import email.policy
+import resource
 import socket
 import ssl
 import time
@@ -117,6 +118,17 @@ def test_overage_is_mailed_once_the_server_is_back_and_not_at_each_return(world,
     cloud.run("suspend", site.license["license_id"])
     site.run("sync", status=None)
     mailbox.expect(overage, "the cad license is suspended")
+
+
+def test_a_passed_quota_and_a_full_disk_are_mailed(world, cloud, mailbox):
+    site = world.paired_site(cloud, config=mailbox.start().config(), quota="jobs=5")
+    site.seat_call("/license/usage", "pc", metric="jobs", value=6)
+    assert "Apps report 6 jobs" in mailbox.expect("cad is over its quota of jobs")
+    limits = resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, (1, limits[1]))
+    assert site.validate("pc").outcome == (503, "storage_failed")
+    mailbox.expect("cad is over its quota of jobs", "the license server cannot write to its disk")
+    resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, limits)
 
 
 def test_a_mail_server_that_hangs_delays_neither_seats_nor_a_stop(world, cloud, mailbox):

@@ -66,9 +66,10 @@ Finding examine_permissions(const std::string& state_folder) {
   struct stat folder {};
   if (access(existing.c_str(), R_OK | W_OK | X_OK) != 0 || stat(existing.c_str(), &folder) != 0 ||
       !S_ISDIR(folder.st_mode)) {
-    return {"permissions", failed,
-            fmt::format("{} is not a folder that {} may write to", existing, user_name(geteuid())),
-            "Run this as root or as the daemon's user, or name another folder with --state."};
+    return {
+        "permissions", failed,
+        fmt::format("the user {} cannot write to {} as a folder", user_name(geteuid()), existing),
+        "Run this as root or as the daemon's user, or name another folder with --state."};
   }
   if (!file_exists(state_folder)) {
     return {"permissions", ok, fmt::format("{} can be made at the first start", state_folder)};
