@@ -150,6 +150,7 @@ def test_offboarding_and_activity(page, world):
     stripe.send(stripe.checkout(id="cs_2", mode="payment", subscription=None))
     page.sign_in(cloud).see("1 paid order not fulfilled").click("See why").see("names no product")
     page.screenshots("cloud-orders")
+    page.click("Dismiss").click("Dismiss").see("Dismissed", "tbody")
 
     page.click("Offboarding").click("Record a credential").fill("Customer id", "cus_1")
     page.fill("Provider", "Webhook").fill("Target", "forum").click("Record").see("forum", "tbody")

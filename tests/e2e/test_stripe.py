@@ -173,6 +173,14 @@ def test_a_single_payment_waits_until_its_price_is_configured(stripe):
     assert terms(stripe, *names) == (None, True, "49.00 EUR", "", None)
 
 
+def test_a_dismissed_order_stays_without_a_license(stripe):
+    answer = stripe.send(stripe.checkout(), stripe.invoice(MONTH, "price_training"))
+    assert "price_training" in answer["problem"]
+    stripe.cloud.run("dismiss-order", "sub_1")
+    assert stripe.send(stripe.invoice(YEAR))["problem"] == ""
+    assert licenses(stripe) == []
+
+
 def test_stripe_is_off_until_configured_and_prices_are_checked(cloud):
     body = json.dumps(Stripe(cloud).checkout(metadata={"product": "cad"}))
     assert Stripe(cloud).post(body, f"t={NOW},v1={stripe_digest(NOW, body, '')}").status == 404

@@ -13,6 +13,7 @@ from harness.world import Cloud
 TERMS = {"org_id": "acme", "product": "cad", "seats": 2, "valid_until": "2099-12-31"}
 READS = "licenses licenses/x overview audit export revocations credentials ledger outbox orders"
 WRITES = "licenses licenses/x/revoke extend exchange import credentials credentials/remove offboard"
+WRITES += " orders/dismiss"
 
 
 @pytest.fixture

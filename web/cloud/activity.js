@@ -1,13 +1,13 @@
 // The audit trail, Stripe's orders and the outbox.
 
-import { get } from "../shared/api.js";
-import { navigate } from "../shared/app.js";
+import { get, post } from "../shared/api.js";
+import { navigate, reload } from "../shared/app.js";
 import { h, show } from "../shared/dom.js";
 import { label, sentence } from "../shared/format.js";
-import { segments } from "../shared/forms.js";
+import { ask, button, segments } from "../shared/forms.js";
 import { card, notice, pageHeader } from "../shared/widgets.js";
 import {
-  auditTable, licenseLink, longTable, outcomeBadge, textColumn, timeColumn,
+  auditTable, licenseLink, longTable, outcomeBadge, reasonField, textColumn, timeColumn,
 } from "./parts.js";
 
 /**
@@ -23,6 +23,17 @@ async function auditView() {
   return [auditTable((await get("/api/admin/audit", { limit: 1000 })).entries, true)];
 }
 
+/** @param {import("./parts.js").Row} order */
+async function dismiss({ id }) {
+  const submit = (/** @type {Record<string, string>} */ values) =>
+    post("/api/admin/orders/dismiss", { ...values, id });
+  if (await ask({ title: "Dismiss this order?", action: "Dismiss", danger: true, submit },
+    h("p", {}, "What it paid for is then not granted, even if its price is configured later."),
+    reasonField())) {
+    reload();
+  }
+}
+
 async function ordersView() {
   const [overview, { orders }] =
     await Promise.all([get("/api/admin/overview"), get("/api/admin/orders")]);
@@ -34,7 +45,8 @@ async function ordersView() {
         [order.email, h("small", { class: "mono" }, order.id)] },
       stateColumn("problem"),
       timeColumn("Paid through", "paid_through"),
-      { title: "License", kind: "nowrap", cell: (order) => licenseLink(order.license_id) },
+      { title: "License", kind: "nowrap", cell: (order) => [licenseLink(order.license_id),
+        order.problem && button("Dismiss", () => dismiss(order), { class: "small" })] },
     ], orders, "No orders yet.", 25),
   ];
 }

@@ -5,6 +5,7 @@
 #include "daemon/cloud/licensing/departure.hpp"
 #include "daemon/cloud/licensing/license_view.hpp"
 #include "daemon/cloud/licensing/record_views.hpp"
+#include "daemon/cloud/payments/fulfilment.hpp"
 #include "daemon/cloud/spreadsheet/transfer.hpp"
 #include "daemon/cloud/sync/file_exchange.hpp"
 
@@ -94,6 +95,15 @@ Result<http::Response> post_offboard(const AdminCall& call) {
   });
 }
 
+Result<http::Response> post_dismissal(const AdminCall& call) {
+  Fields given(call.body);
+  LEASEHOLD_TRY(id, given.finish(given.text("id")));
+  return call.write([&](Work& work) -> Result<Json> {
+    LEASEHOLD_CHECK(dismiss_order(work, id));
+    return Json::object({{"dismissed", true}});
+  });
+}
+
 AdminRoute view_by_org(std::string path, Json (*view)(Work&, const std::string&)) {
   return {
       "GET", std::move(path), [view](const AdminCall& call) {
@@ -116,6 +126,7 @@ std::vector<AdminRoute> record_routes() {
       {"POST", "/api/admin/offboard", post_offboard},
       view_by_org("/api/admin/ledger", ledger_view),
       {"GET", "/api/admin/outbox", [](const AdminCall& call) { return call.read(outbox_view); }},
+      {"POST", "/api/admin/orders/dismiss", post_dismissal},
       {"GET", "/api/admin/orders", [](const AdminCall& call) { return call.read(orders_view); }}};
 }
 

@@ -12,7 +12,7 @@ std::vector<cli::Command> key_commands();
 // issue, change, extend, suspend, resume, revoke, approve-migration, allow-callback,
 // reissue-key, remind, clear-flag
 std::vector<cli::Command> license_commands();
-// list, show, audit, outbox, orders
+// list, show, audit, outbox
 std::vector<cli::Command> viewing_commands();
 // exchange, revocations
 std::vector<cli::Command> file_commands();
@@ -20,6 +20,8 @@ std::vector<cli::Command> file_commands();
 std::vector<cli::Command> spreadsheet_commands();
 // add-credential, remove-credential, credentials, offboard, ledger
 std::vector<cli::Command> offboarding_commands();
+// orders, dismiss-order
+std::vector<cli::Command> order_commands();
 // backup, restore, and those that give admins access
 std::vector<cli::Command> operating_commands();
 

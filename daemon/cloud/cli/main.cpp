@@ -17,6 +17,7 @@ int main(int argc, char** argv) {
                             file_commands(),
                             spreadsheet_commands(),
                             offboarding_commands(),
+                            order_commands(),
                             operating_commands()}) {
     program.commands.insert(program.commands.end(), group.begin(), group.end());
   }

@@ -36,13 +36,6 @@ Status outbox(const cli::Arguments& arguments) {
                     "Nothing has been queued.");
 }
 
-Status orders(const cli::Arguments& arguments) {
-  return print_list(arguments, orders_view,
-                    {"id", "state", "email", "owner", "company", "price", "notes", "subscription",
-                     "cancelled_at", "paid_through", "license_id", "problem"},
-                    "Stripe has sent no orders.");
-}
-
 std::string details_text(const Json& details) {
   constexpr size_t rows_shown = 15;
   Fields fields(details);
@@ -146,10 +139,6 @@ std::vector<cli::Command> viewing_commands() {
            .summary = "Show mail, nudges and revocations that are queued or were sent",
            .examples = {"outbox"},
            .run = outbox},
-          {.name = "orders",
-           .summary = "Show the purchases that Stripe has reported",
-           .examples = {"orders"},
-           .run = orders},
           {.name = "show",
            .summary = "Show a license with its pairings, syncs, usage and flags",
            .positionals = {{"ID", "The license's id"}},

@@ -43,7 +43,8 @@ std::string activation_steps(const License& license, const std::string& key,
   return fmt::format(
       "To activate it, run this on {}:\n\n  {} --cloud {}\n\n"
       "If that machine cannot reach the internet, run this instead, and send us the\n"
-      "file that it writes:\n\n  {} --offline --out request.txt",
+      "file that it writes:\n\n  {} --offline --out request.txt\n\n"
+      "If it asks for the vendor's key, add --vendor-key and the path of our\nvendor-root.pem.",
       is_device ? "the machine that will use it" : "your license server", command,
       public_url.empty() ? "OUR_SERVER_URL" : public_url, command);
 }

@@ -55,6 +55,7 @@ Json sync_to_json(const SyncRecord& sync) {
 
 Json usage_to_json(const UsageRecord& record) {
   const protocol::LicenseUsage& totals = record.totals;
+  const int64_t hundredths_of_hours = totals.seat_seconds / 36;
   return Json::object({{"day", record.day},
                        {"site_id", record.site_id},
                        {"partial", record.is_partial},
@@ -62,7 +63,7 @@ Json usage_to_json(const UsageRecord& record) {
                        {"overage", totals.overage},
                        {"checkouts", totals.checkouts},
                        {"denials", totals.denials},
-                       {"seat_hours", static_cast<double>(totals.seat_seconds / 36) / 100},
+                       {"seat_hours", static_cast<double>(hundredths_of_hours) / 100},
                        {"quotas", totals.quotas}});
 }
 

@@ -36,6 +36,9 @@ const char* order_state(const Order& order) {
   if (!order.problem.empty()) {
     return "problem";
   }
+  if (order.dismissed) {
+    return "dismissed";
+  }
   if (order.cancelled_at) {
     return "cancelled";
   }

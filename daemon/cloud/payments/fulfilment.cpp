@@ -124,7 +124,7 @@ Status apply_price(Work& work, const Order& order, const std::string& old_price_
 }  // namespace
 
 void fulfil(Work& work, Order& order, const StripeOptions& options) {
-  if (order.paid && order.license_id.empty()) {
+  if (order.paid && order.license_id.empty() && !order.dismissed) {
     set_problem(order, issue_for(work, order, options));
   }
 }
@@ -149,6 +149,18 @@ void extend_to_paid_end(Work& work, Order& order) {
       work.audit("payment_ignored", order.license_id, {}, moved.error().message);
     }
   }
+}
+
+Status dismiss_order(Work& work, const std::string& id) {
+  auto order = find_order(work.database, id);
+  if (!order || order->problem.empty()) {
+    return fail("not_found", "no order with that id has a problem; see 'leasehold-cloud orders'");
+  }
+  work.audit("order_dismissed", order->license_id, {}, fmt::format("{}: {}", id, order->problem));
+  order->problem.clear();
+  order->dismissed = order->license_id.empty();
+  save_order(work.database, *order);
+  return {};
 }
 
 void retry_orders(Cloud& cloud, const StripeOptions& options) {

@@ -18,6 +18,9 @@ void change_plan(Work& work, Order& order, const std::string& old_price_id,
 // Moves the end of the order's license to what is paid for.
 void extend_to_paid_end(Work& work, Order& order);
 
+// Drops an order's problem. One that has no license will get none.
+Status dismiss_order(Work& work, const std::string& id);
+
 // Tries the orders with a problem again, as the configuration may have been mended.
 void retry_orders(Cloud& cloud, const StripeOptions& options);
 

@@ -9,16 +9,18 @@ Order read_order(store::Row& row) {
           row.integer(), row.time_if(),
           row.time_if(), row.time_if(),
           row.time_if(), row.text(),
-          row.text(),    row.time()};
+          row.text(),    row.flag(),
+          row.time()};
 }
 
 }  // namespace
 
 void save_order(Database& database, const Order& order) {
-  database.execute("INSERT OR REPLACE INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                   {order.id, order.checkout.dump(), order.paid, order.price_id, order.quantity,
-                    order.invoiced_at, order.paid_through, order.provisional_end,
-                    order.cancelled_at, order.license_id, order.problem, order.created_at});
+  database.execute(
+      "INSERT OR REPLACE INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      {order.id, order.checkout.dump(), order.paid, order.price_id, order.quantity,
+       order.invoiced_at, order.paid_through, order.provisional_end, order.cancelled_at,
+       order.license_id, order.problem, order.dismissed, order.created_at});
 }
 
 std::optional<Order> find_order(Database& database, std::string_view id) {

@@ -21,7 +21,8 @@ struct Order {
   std::optional<Time> provisional_end;  // what the license was given before any invoice
   std::optional<Time> cancelled_at;
   std::string license_id;
-  std::string problem;  // why something that was paid for has not been granted
+  std::string problem;     // why something that was paid for has not been granted
+  bool dismissed = false;  // the vendor has said that it is to get no license
   Time created_at;
 };
 

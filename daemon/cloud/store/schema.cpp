@@ -187,6 +187,7 @@ CREATE TABLE orders (
   cancelled_at INTEGER,
   license_id TEXT NOT NULL,
   problem TEXT NOT NULL,
+  dismissed INTEGER NOT NULL,
   created_at INTEGER NOT NULL
 );
 
