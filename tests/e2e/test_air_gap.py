@@ -249,6 +249,17 @@ def test_clock_ahead(site, clock):
     assert site.audit("--event", "granted")[0]["lease_id"] == lease_id
 
 
+def test_a_file_mends_the_floor_though_an_online_sync_failed_meanwhile(site, cloud, clock):
+    clock.set(days=400)
+    site.by_file(cloud, "sync")  # the vendor's clock is wrong too, and the floor follows it
+    clock.set()
+    assert "clock_behind" in site.warnings()
+    request = site.request("sync")
+    site.run("sync", "--cloud", f"http://{cloud.listen}", status=3)
+    assert site.json("import", cloud.exchange(request))["state"] == "ok"
+    assert site.warnings() == []
+
+
 @pytest.mark.parametrize("zone", ["<-12>12", "UTC0", "<+14>-14"])
 def test_time_zones(world, zone):
     cloud = world.cloud()

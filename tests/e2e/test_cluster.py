@@ -116,6 +116,7 @@ def test_a_node_on_another_etcd_or_on_none_lends_nothing(world, cloud, etcd):
 
 def test_a_cluster_that_lost_its_etcd_migrates_to_a_new_one(world, cloud, etcd):
     nodes = form_cluster(world, cloud, etcd, 2)
+    nodes[0].validate("holder")
     eventually(lambda: licensed_nodes(nodes[1]) == 2)
     for node in nodes:
         node.stop().configure(etcd.config('prefix = "/afresh"'))
@@ -123,7 +124,7 @@ def test_a_cluster_that_lost_its_etcd_migrates_to_a_new_one(world, cloud, etcd):
     eventually(lambda: len(leader.status()["cluster"]["nodes"]) == 2)
     leader.run("migrate", nodes[0].license["license_key"], "--reason", "etcd was lost")
     eventually(lambda: all(licensed_nodes(node) == 2 for node in nodes))
-    assert leader.validate("pc").status == 200
+    assert (leader.validate("pc").status, leader.heartbeat("holder").status) == (200, 200)
     leader.stop()
     assert leader_of(nodes).heartbeat("pc").status == 200
 
@@ -134,6 +135,19 @@ def test_another_sites_machine_does_not_join_and_keeps_its_state(world, cloud, e
     stranger.configure(etcd.config()).restart()
     eventually(lambda: "node_unfit" in stranger.warnings())
     assert stranger.configure("").restart().validate("pc", product="sim").status == 200
+
+
+def test_leaving_and_rejoining_etcd_forgets_neither_a_borrow_nor_a_revocation(world, cloud, etcd):
+    (node,) = form_cluster(world, cloud, etcd, 1, seats=1, borrow_days=1, trial_uses=1)
+    assert node.validate("laptop", borrow_for=3600).status == 200
+    assert node.seat_call("/trial/validate", "guest").status == 200
+    assert node.configure("").restart().validate("other").outcome == (409, "no_seats")
+    assert node.seat_call("/trial/validate", "guest").outcome == (403, "trial_ended")
+    cloud.run("revoke", node.license["license_id"])
+    node.run("sync", status=1)
+    cloud.stop()
+    node.configure(etcd.config()).restart()
+    assert leader_of([node]).validate("other").outcome == (403, "revoked")
 
 
 def test_heartbeats_write_nothing_to_etcd(world, cloud, etcd):

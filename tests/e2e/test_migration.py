@@ -82,6 +82,19 @@ def test_pairing_again_on_the_same_machine_is_no_move(site, cloud):
     assert not any(pairing["is_move"] for pairing in cloud.show(site.license)["pairings"])
 
 
+def test_a_superseded_site_pairs_again_as_a_new_one_and_its_old_bundle_stays_dead(world, cloud):
+    old = world.paired_site(cloud)
+    migrate(world.site(cloud).start(), cloud, old.license)
+    key = cloud.issue(product="sim")["license_key"]
+    assert "start afresh" in old.run("pair", key, status=1).stderr
+    reply = cloud.exchange(old.request("pair", key))
+    cloud.run("revocations", "--out", old.folder / "list")
+    old.run("import", old.folder / "list")
+    assert old.validate("pc").outcome == (403, "superseded")
+    old.run("import", reply)
+    assert [old.validate("pc", product=each).status for each in ("sim", "cad")] == [200, 404]
+
+
 def test_old_requests_undo_nothing(world):
     cloud = world.cloud()
     site, license = world.site(cloud).start(), cloud.issue()

@@ -134,8 +134,9 @@ def test_a_borrowed_seat_stays_counted_until_it_ends(make_site, cloud, clock):
     token = claims_of(borrowed["token"])
     assert (token["kind"], token["exp"] - token["iat"]) == ("borrowed", 3 * 86400)
     assert "borrowed" in site.run("release", borrowed["lease_id"], status=1).stderr
+    site.kill()
     clock.set(days=4)  # a wall clock alone does not end it
-    assert site.kill().start().validate("other").status == 409
+    assert site.start().validate("other").status == 409
     site.by_file(cloud, "sync")  # the vendor's signed time does
     eventually(lambda: site.validate("other").status == 200)
 
@@ -189,6 +190,15 @@ def test_quotas_sum_over_devices(make_site, cloud, clock):
     assert site.kill().start() and report("b", "calls", 0)["total"] == 13
     clock.set(days=1)
     assert (report("b", "calls", 1)["total"], report("b", "pages", 1)["total"]) == (1, 401)
+
+
+def test_a_clock_that_was_ahead_deletes_no_quota_reading(make_site, clock):
+    site = make_site(quota="pages=500")
+    site.seat_call("/license/usage", "a", metric="pages", value=490)
+    clock.set(days=3650)
+    assert site.status()["state"] == "locked"
+    clock.set()
+    assert site.restart().seat_call("/license/usage", "b", metric="pages", value=20)["total"] == 510
 
 
 def trial(site, device, **fields):

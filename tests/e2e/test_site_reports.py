@@ -118,9 +118,6 @@ def test_a_report_includes_what_is_happening_now(site):
     users = {row["user"]: row for row in site.json("report", "--by", "user")["rows"]}
     assert (users["ann"]["checkouts"], users["bob"]["checkouts"]) == (2, 1)
     assert users["bob"]["denials"] == 1
-    # Samples are keyed by their first second, so one begun in that same second would replace it.
-    reported_at = site.status()["now"]
-    eventually(lambda: site.status()["now"] > reported_at)
     site.restart()
     assert site.json("report")["rows"][0]["checkouts"] == 3
 

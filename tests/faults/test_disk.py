@@ -166,6 +166,16 @@ def test_the_first_start_with_its_schema(world, cloud, fault):
             return
 
 
+def test_a_trial_that_was_not_stored_is_not_granted_on_a_retry(world, cloud):
+    site = world.paired_site(cloud, trial_uses=1)
+    disk = Disk(site, errno.ENOSPC)
+    site.restart()
+    disk.fail_at(1)
+    assert {site.seat_call("/trial/validate", "pc", session_id="s").status for _ in "ab"} == {503}
+    disk.mend()
+    eventually(lambda: site.seat_call("/trial/validate", "pc", session_id="s").status == 200)
+
+
 def test_power_loss_would_show_a_write_that_was_not_synced(world, cloud):
     site = world.paired_site(cloud)
     disk = Disk(site, 0)

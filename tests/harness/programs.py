@@ -1,5 +1,6 @@
 """Running commands and daemons."""
 
+import collections
 import datetime
 import glob
 import json
@@ -49,11 +50,21 @@ def eventually(condition, timeout=30, pause=0.05):
     return value
 
 
+RESERVED_PORTS = collections.deque()
+
+
 def free_port():
-    """For programs that cannot take port 0 and say which they got."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port that a server can take, and that the kernel gives to nobody else meanwhile.
+
+    It stays bound here without listening, until many later ones have been reserved.
+    """
+    keeper = socket.socket()
+    keeper.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    keeper.bind(("127.0.0.1", 0))
+    RESERVED_PORTS.append(keeper)
+    if len(RESERVED_PORTS) > 100:
+        RESERVED_PORTS.popleft().close()
+    return keeper.getsockname()[1]
 
 
 class FakeTime:
@@ -96,7 +107,7 @@ class Daemon:
         self.options = []  # for every command
         self.serve_options = []
         self.prefix = []  # a command to run the daemon under
-        self.listen = "127.0.0.1:0"
+        self.listen = f"127.0.0.1:{free_port()}"
         self.binary = BIN / self.program
         self.process = None
         self.url = None

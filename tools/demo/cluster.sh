@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154  # the variables are stage.sh's
+# shellcheck shell=bash disable=SC2034,SC2154  # the variables are stage.sh's
 # Three nodes on three etcd members, and the loss of the leader.
 
 nodes=(node1 node2 node3)

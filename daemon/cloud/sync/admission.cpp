@@ -40,7 +40,7 @@ Status check_move(Work& work, const License& named, const std::vector<License>& 
   return {};
 }
 
-// Stores a new site, or brings one that had ended back.
+// Stores a new site, or brings back one that had unpaired.
 void welcome(Visit& visit) {
   if (visit.site.status != SiteStatus::active) {
     visit.site.status = SiteStatus::active;
@@ -106,8 +106,9 @@ Result<License> admit(Visit& visit) {
     return fail("single_device", "this key is for one device; use 'leasehold-seat activate' there");
   }
   LEASEHOLD_CHECK(check_usable(*license, visit.work.now));
-  // A site that has ended may pair again, but not by an old request that is offered once more.
-  if (visit.site.status == SiteStatus::active || !visit.is_newest) {
+  // A site that unpaired may pair again, but not by an old request that is offered once more. One
+  // that was superseded needs a new identity: taking it off the list would revive its old bundle.
+  if (visit.site.status != SiteStatus::unpaired || !visit.is_newest) {
     LEASEHOLD_CHECK(check_site(visit));
   }
   if (license->site_id.empty()) {

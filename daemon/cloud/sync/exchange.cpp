@@ -95,7 +95,8 @@ Status check_usable(const License& license, Time now) {
 Status check_site(const Visit& visit) {
   if (visit.site.status != SiteStatus::active) {
     return fail(
-        "superseded", "this site {}; its licenses are no longer here",
+        "superseded",
+        "this site {}; its licenses are no longer here. It can start afresh with 'leasehold pair'",
         visit.site.status == SiteStatus::unpaired ? "was unpaired" : "was replaced by a migration");
   }
   if (visit.is_other_machine) {

@@ -41,6 +41,11 @@ void ClusterNode::stop() {
   step_down();  // while the term is still kept up, so that what is in memory can be written
   election_thread_.reset();
   election_.leave();
+  // The next start may be as a single machine.
+  if (const Roll roll = election_.roll(); has_joined_ && !roll.failure) {
+    EtcdClient etcd(options_.etcd, Seconds(1));
+    catch_up(etcd, roll);
+  }
 }
 
 void ClusterNode::set_obstacle(const Status& status) {
@@ -73,6 +78,8 @@ Status ClusterNode::follow_documents(const Roll& roll) {
   if (present == followed_ && clock_.uptime() - followed_at_ < Minutes(1)) {
     return {};
   }
+  // Whether the history may be copied here is decided anew for another cluster.
+  has_joined_ = has_joined_ && roll.cluster_id == followed_.first;
   if (roll.bundle_revision != 0) {
     Status copied = local_.copy_documents(role_etcd_, roll.cluster_id);
     if (!copied && copied.error().code != "storage_failed") {
@@ -84,9 +91,7 @@ Status ClusterNode::follow_documents(const Roll& roll) {
   }
   followed_ = present;
   followed_at_ = clock_.uptime();
-  const bool has_joined = roll.bundle_revision != 0 || local_.enrolment().site_id.empty();
-  const std::lock_guard lock(mutex_);
-  has_joined_ = has_joined;
+  has_joined_ = roll.bundle_revision != 0 || local_.enrolment().site_id.empty();
   return {};
 }
 
@@ -133,9 +138,11 @@ Status ClusterNode::take_over(const std::shared_ptr<Term>& term, const Roll& rol
       local_.seed(*store, roll.cluster_id);
       log::info("cluster.seeded", "this machine's licenses and leases are now the cluster's");
     }
-    return host_.lead(store, {.state_folder = state_folder_,
-                              .cluster_id = roll.cluster_id,
-                              .other_nodes = [this] { return proofs_of_others(); }});
+    return host_.lead(store,
+                      {.state_folder = state_folder_,
+                       .cluster_id = roll.cluster_id,
+                       .other_nodes = [this] { return proofs_of_others(); }},
+                      local_.newer_documents());
   } catch (const Fault& fault) {
     return fault.error();
   }

@@ -30,8 +30,9 @@ struct ClusterView {
 
 // What the node asks of the daemon around it. All are called from one thread.
 struct ClusterHost {
-  // Load the site from this store, and serve it. The setup has the cluster's part filled in.
-  std::function<Status(std::shared_ptr<JournalStore>, LicensingSetup)> lead;
+  // Load the site from this store, offer it these documents, and serve it. The setup has the
+  // cluster's part filled in.
+  std::function<Status(std::shared_ptr<JournalStore>, LicensingSetup, const OwnDocuments&)> lead;
   std::function<void()> step_down;
   // A node has joined or left, which the vendor should hear of.
   std::function<void()> members_changed;
@@ -70,7 +71,8 @@ class ClusterNode {
 
   // cluster_upkeep.cpp: following the history, tidying etcd, and views.
   void keep_up();
-  void tidy_etcd(const Roll& roll, int64_t last_row);
+  void catch_up(EtcdClient& etcd, const Roll& roll);
+  void tidy_etcd(const Roll& roll);
 
   const ClusterOptions options_;
   const std::string own_url_;
@@ -95,9 +97,10 @@ class ClusterNode {
   Uptime tidied_at_{0};
   int64_t revision_when_tidied_ = 0;
 
+  std::atomic<bool> has_joined_ = false;  // it has no state of its own that the cluster lacks
+
   std::mutex mutex_;
   std::optional<Error> obstacle_;  // why this node cannot lead
-  bool has_joined_ = false;        // it has no state of its own that the cluster lacks
 
   std::unique_ptr<service::Periodic> election_thread_;
   std::unique_ptr<service::Periodic> role_thread_;

@@ -7,7 +7,7 @@
 namespace leasehold::site {
 namespace {
 
-// Enough for a node that was down, or is new, to catch up from; about 50 MB.
+// Enough for a node that was down, or is new, to catch up from; about 100 MB.
 constexpr int64_t history_rows_kept = 200'000;
 constexpr Seconds tidy_interval{30};
 
@@ -15,28 +15,33 @@ constexpr Seconds tidy_interval{30};
 
 void ClusterNode::keep_up() {
   const Roll roll = election_.roll();
-  {
-    const std::lock_guard lock(mutex_);
-    if (!has_joined_ || roll.failure) {
-      return;
-    }
+  if (!has_joined_ || roll.failure) {
+    return;
   }
-  constexpr int rounds_at_once = 20;
-  int64_t last_row = -1;
-  for (int round = 0; round < rounds_at_once; ++round) {
-    const auto copied = local_.copy_history(upkeep_etcd_, roll.cluster_id);
-    if (!copied || *copied == std::exchange(last_row, *copied)) {
-      break;  // the election reports it if etcd cannot be reached
-    }
-  }
+  catch_up(upkeep_etcd_, roll);
   if (election_.term() && clock_.uptime() - tidied_at_ >= tidy_interval) {
     tidied_at_ = clock_.uptime();
-    tidy_etcd(roll, last_row);
+    tidy_etcd(roll);
+  }
+}
+
+void ClusterNode::catch_up(EtcdClient& etcd, const Roll& roll) {
+  constexpr int rounds_at_once = 20;
+  for (int round = 0; round < rounds_at_once; ++round) {
+    const auto has_more = local_.copy_history(etcd, roll.cluster_id);
+    // The election reports it if etcd cannot be reached.
+    if (!has_more && has_more.error().code == "storage_failed") {
+      log::warning("cluster.copy_failed", "{}", has_more.error().message);
+    }
+    if (!has_more || !*has_more) {
+      return;
+    }
   }
 }
 
 // etcd keeps every old version of every key until it is told not to, and stops when it is full.
-void ClusterNode::tidy_etcd(const Roll& roll, int64_t last_row) {
+void ClusterNode::tidy_etcd(const Roll& roll) {
+  const int64_t last_row = roll.last_history_row;
   if (const auto term = election_.term(); term && last_row > history_rows_kept) {
     const auto trimmed = upkeep_etcd_.transact(
         {.created_at = {{layout::leader, term->revision()}},

@@ -13,7 +13,15 @@ namespace {
 // Allows for clocks that run at slightly different rates.
 constexpr Milliseconds safety_margin{300};
 
-enum RollRead : size_t { id_read, format_read, leader_read, members_read, alive_read, bundle_read };
+enum RollRead : size_t {
+  id_read,
+  format_read,
+  leader_read,
+  members_read,
+  alive_read,
+  mark_read,
+  bundle_read
+};
 
 std::vector<EtcdTransaction::Read> roll_reads() {
   return {{{layout::cluster_id}},
@@ -21,6 +29,7 @@ std::vector<EtcdTransaction::Read> roll_reads() {
           {{layout::leader}},
           {KeyRange::below(layout::members)},
           {KeyRange::below(layout::alive)},
+          {{layout::last_write}},
           {.range = {layout::key_in(layout::values, "bundle")}, .keys_only = true}};
 }
 
@@ -35,6 +44,7 @@ Result<Roll> roll_of(const EtcdOutcome& outcome) {
   Roll roll{.cluster_id = only(id_read).value,
             .leader_url = only(leader_read).value,
             .revision = outcome.revision,
+            .last_history_row = layout::last_row_in(only(mark_read).value),
             .bundle_revision = only(bundle_read).mod_revision};
   for (const KeyValue& item : outcome.reads[members_read]) {
     LEASEHOLD_TRY(json, Json::parse(item.value));

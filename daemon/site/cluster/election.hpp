@@ -28,6 +28,7 @@ struct Roll {
   std::vector<Member> members;
   std::vector<std::string> alive;  // by URL
   int64_t revision = 0;
+  int64_t last_history_row = 0;
   int64_t bundle_revision = 0;   // 0 while the cluster is not paired
   std::optional<Error> failure;  // of the latest attempt; the rest is then older
 

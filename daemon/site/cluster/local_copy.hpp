@@ -15,9 +15,15 @@ struct Enrolment {
   std::map<std::string, protocol::Hardware> nodes;
 };
 
-// A node's own database while it is in a cluster. It follows etcd's history, so that any node can
-// show the audit trail and the charts once it leads, and it keeps a copy of the vendor's documents,
-// so that losing etcd does not lose the pairing. Safe from any thread.
+// Signed documents, each empty if there is none.
+struct OwnDocuments {
+  std::string bundle;
+  std::string revocations;
+};
+
+// A node's own database while it is in a cluster. It follows etcd a moment behind, so that the node
+// has the audit trail when it comes to lead, and so that losing or leaving etcd loses neither the
+// pairing nor borrowed seats and trials. A leader serves from etcd alone. Safe from any thread.
 class LocalCopy {
  public:
   explicit LocalCopy(std::unique_ptr<SqliteStore> store);
@@ -25,19 +31,24 @@ class LocalCopy {
   // Never waits for the disk or etcd.
   Enrolment enrolment();
 
-  // Copies the documents and the clock floor of a cluster that is paired. The code is "other_site"
-  // if that would overwrite this machine's own pairing with another's.
+  // Copies the vendor's documents and the clock floor of a cluster that is paired. The code is
+  // "other_site" if that would overwrite this machine's own pairing with another's.
   Status copy_documents(EtcdClient& etcd, const std::string& cluster_id);
 
-  // Copies some of the history that is new. The value is the number of the last row now held.
-  Result<int64_t> copy_history(EtcdClient& etcd, const std::string& cluster_id);
+  // What this node kept because etcd's is older, as after etcd was restored from a snapshot.
+  OwnDocuments newer_documents();
+
+  // Copies some of the history that is new. The value is false once there is no more.
+  Result<bool> copy_history(EtcdClient& etcd, const std::string& cluster_id);
 
   // Makes this machine's state the cluster's. The bundle goes last: until it is there, the cluster
   // counts as not paired, and all this can be done again.
   void seed(EtcdStore& cluster, const std::string& cluster_id);
 
  private:
-  [[nodiscard]] static ValueChange progress(const std::string& cluster_id, int64_t row);
+  // These need mutex_.
+  Status store(const std::vector<Record>& records);
+  Status copy_everything(EtcdClient& etcd);
 
   std::mutex enrolment_mutex_;  // taken last
   Enrolment enrolment_;
@@ -45,6 +56,7 @@ class LocalCopy {
   std::mutex mutex_;
   std::unique_ptr<SqliteStore> store_;
   std::string documents_from_;  // the cluster's id; empty if they are this machine's own
+  OwnDocuments newer_;
   std::string history_from_;
   int64_t last_row_ = 0;
 };

@@ -32,6 +32,9 @@ std::vector<std::string> doubts_about(const Config& config, const Overview& over
   for (const std::string& warning : config.rules->warnings) {
     doubts.push_back(fmt::format("{} {}", config.rules_file, warning));
   }
+  if (!config.rules_file.empty() && config.rules->in_force.empty()) {
+    doubts.push_back(config.rules_file + " holds no rule, so anyone may have any seat");
+  }
   for (const auto& entry : config.rules->products) {
     const auto is_for_it = [&](const auto& license) {
       return license->terms().product == entry.first;
@@ -70,14 +73,15 @@ Result<std::unique_ptr<Appliance>> Appliance::open(ConfigSource source, const Cl
   if (config.cluster) {
     appliance->join_cluster(std::move(store));
   } else {
-    LEASEHOLD_CHECK(appliance->load_site(std::move(store), {config.state}));
+    LEASEHOLD_CHECK(appliance->load_site(std::move(store), {config.state}, {}));
   }
   return appliance;
 }
 
 void Appliance::join_cluster(std::unique_ptr<SqliteStore> local) {
   const ClusterHost host{
-      .lead = [this](auto store, auto setup) { return lead(std::move(store), std::move(setup)); },
+      .lead = [this](auto store, auto setup,
+                     const auto& newer) { return lead(std::move(store), std::move(setup), newer); },
       .step_down = [this] { unload_site(); },
       .members_changed =
           [this] {
@@ -90,19 +94,26 @@ void Appliance::join_cluster(std::unique_ptr<SqliteStore> local) {
                                            config_->state, std::move(local), host, clock_);
 }
 
-Status Appliance::load_site(std::shared_ptr<JournalStore> store, LicensingSetup setup) {
+Status Appliance::load_site(std::shared_ptr<JournalStore> store, LicensingSetup setup,
+                            const OwnDocuments& newer) {
   const auto settings = config();
   setup.root = settings->root;
   LEASEHOLD_TRY(loaded, Site::open(std::move(store), setup, *settings, clock_));
+  if (!newer.bundle.empty()) {
+    // They are verified like any import. One of the two may be no newer, and is then refused.
+    static_cast<void>(loaded->licensing().import_bundle(newer.bundle, {"this node"}));
+    static_cast<void>(loaded->licensing().import_revocations(newer.revocations, {"this node"}));
+  }
   doubts_about(*settings, *loaded->licensing().overview());
   const std::lock_guard lock(mutex_);
   site_ = std::move(loaded);
   return {};
 }
 
-Status Appliance::lead(std::shared_ptr<JournalStore> store, LicensingSetup setup) {
+Status Appliance::lead(std::shared_ptr<JournalStore> store, LicensingSetup setup,
+                       const OwnDocuments& newer) {
   const std::lock_guard lock(reload_mutex_);
-  LEASEHOLD_CHECK(load_site(std::move(store), std::move(setup)));
+  LEASEHOLD_CHECK(load_site(std::move(store), std::move(setup), newer));
   site_->start();  // only this thread changes site_
   return {};
 }

@@ -46,8 +46,9 @@ class Appliance {
 
   Result<std::vector<std::string>> apply_config();
   void join_cluster(std::unique_ptr<SqliteStore> local);
-  Status load_site(std::shared_ptr<JournalStore> store, LicensingSetup setup);
-  Status lead(std::shared_ptr<JournalStore> store, LicensingSetup setup);
+  Status load_site(std::shared_ptr<JournalStore> store, LicensingSetup setup,
+                   const OwnDocuments& newer);
+  Status lead(std::shared_ptr<JournalStore> store, LicensingSetup setup, const OwnDocuments& newer);
   void unload_site();
 
   const ConfigSource source_;

@@ -10,7 +10,6 @@ namespace {
 
 // Short enough to try another endpoint within one term's grace.
 constexpr Seconds store_timeout{2};
-constexpr int64_t keys_a_page = 1000;
 
 [[noreturn]] void throw_storage_failure(std::string_view cause) {
   throw Fault(fail("storage_failed", "etcd: {}", cause));
@@ -44,16 +43,16 @@ EtcdStore::EtcdStore(const EtcdOptions& options, std::shared_ptr<Term> term)
 
 void EtcdStore::adopt_mark(const std::string& mark) {
   last_mark_ = mark;
-  last_row_ = parse_integer(split(mark, ':').back()).value_or(0);
+  last_row_ = layout::last_row_in(mark);
 }
 
 // Nobody else writes during the term, so pages read at different moments still fit together.
 StoredValues EtcdStore::load_values() {
   std::map<std::string, KeyValue> stored;
   persist([&] {
-    return etcd_.for_each(KeyRange::below(layout::values), keys_a_page, [&](const KeyValue& item) {
-      stored[layout::name_in(layout::values, item.key)] = item;
-    });
+    return etcd_.for_each(
+        KeyRange::below(layout::values), layout::keys_a_page,
+        [&](const KeyValue& item) { stored[layout::name_in(layout::values, item.key)] = item; });
   }).or_throw();
   StoredValues values;
   for (const auto& entry : stored) {
@@ -68,7 +67,7 @@ StoredValues EtcdStore::load_values() {
 void EtcdStore::load_leases(const std::function<void(Lease)>& visit) {
   KeyRange remaining = KeyRange::below(layout::leases);
   persist([&] {
-    return etcd_.for_each(remaining, keys_a_page, [&](const KeyValue& item) {
+    return etcd_.for_each(remaining, layout::keys_a_page, [&](const KeyValue& item) {
       visit(layout::decode_lease(item));
       remaining.first = item.key + '\0';
     });
@@ -84,15 +83,9 @@ void EtcdStore::write(std::span<const Record* const> records) {
   flush();
 }
 
-void EtcdStore::replace_with(const std::vector<Lease>& leases) {
+void EtcdStore::erase_state() {
   commit({.erased_ranges = {KeyRange::below(layout::values), KeyRange::below(layout::chunks),
                             KeyRange::below(layout::leases)}});
-  batch_ = {};
-  for (const Lease& lease : leases) {
-    flush_if_full();
-    set_key(layout::lease_key(lease.id), layout::encode_lease(lease));
-  }
-  flush();
 }
 
 void EtcdStore::set_key(const std::string& key, std::optional<std::string> value) {
@@ -108,7 +101,7 @@ void EtcdStore::add_row(std::string row) {
 void EtcdStore::add(const LeaseChange& change) {
   set_key(layout::lease_key(change.lease.id),
           change.ends_lease() ? std::nullopt : std::optional(layout::encode_lease(change.lease)));
-  add(AuditEntry::of(change));
+  add_row(layout::encode_row(change));
 }
 
 void EtcdStore::add(const AuditEntry& entry) { add_row(layout::encode_row(entry)); }
@@ -122,6 +115,9 @@ void EtcdStore::add(const ValueChange& change) {
                 [&](const KeyRange& range) { return range.first.starts_with(own_chunks.first); });
   if (!change.contents || change.contents->size() <= layout::chunk_bytes) {
     set_key(key, change.contents);
+    if (!layout::is_document(change.name)) {
+      add_row(layout::encode_row(change));
+    }
     if (chunked_names_.contains(change.name)) {
       batch_.erased_ranges.push_back(own_chunks);
     }
@@ -141,7 +137,7 @@ void EtcdStore::add(const ValueChange& change) {
 // Leaves room for one more record, the history, the mark and its read.
 void EtcdStore::flush_if_full() {
   if (batch_.keys.size() + batch_.erased_ranges.size() + 6 > EtcdClient::max_operations ||
-      batch_.bytes + 2 * layout::chunk_bytes > EtcdClient::max_request_bytes) {
+      batch_.bytes + 3 * layout::chunk_bytes > EtcdClient::max_request_bytes) {
     flush();
   }
 }

@@ -28,9 +28,8 @@ class EtcdStore final : public JournalStore {
   void write(std::span<const Record* const> records) override;
   [[nodiscard]] bool is_authoritative() const override { return term_->is_valid(); }
 
-  // For taking over a single machine's state: drops every value and lease, and stores these leases
-  // with no audit rows.
-  void replace_with(const std::vector<Lease>& leases);
+  // Drops every value and lease, before a single machine's are taken over.
+  void erase_state();
 
   [[nodiscard]] int64_t last_history_row() const { return last_row_; }
 

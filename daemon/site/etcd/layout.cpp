@@ -1,5 +1,7 @@
 #include "daemon/site/etcd/layout.hpp"
 
+#include <algorithm>
+
 #include "common/base/encoding.hpp"
 #include "common/base/json_writer.hpp"
 #include "common/base/text.hpp"
@@ -37,6 +39,10 @@ class RowWriter {
         .add("app_version", client.app_version)
         .add("address", client.address);
   }
+  RowWriter& add(const Lease& lease) {
+    writer_.json("lease", encode_lease(lease));
+    return *this;
+  }
   std::string finish() { return writer_.finish(); }
 
  private:
@@ -55,12 +61,37 @@ Client client_in(Fields& fields) {
           fields.text_or("os"),        fields.text_or("app_version"), fields.text_or("address")};
 }
 
+Lease lease_in(Fields fields) {
+  return {.id = fields.integer("id"),
+          .holder = {{number_in(fields, "holder_high"), number_in(fields, "holder_low")}},
+          .product = fields.text("product"),
+          .license_id = fields.text("license_id"),
+          .asked_license = fields.text_or("asked_license"),
+          .feature = fields.text_or("feature"),
+          .client = client_in(fields),
+          .count = fields.integer("count", 1),
+          .granted_at = time_in(fields, "granted_at"),
+          .longest_lifetime = Seconds(number_in(fields, "longest_lifetime")),
+          .borrowed_until = fields.has("borrowed_until")
+                                ? std::optional(time_in(fields, "borrowed_until"))
+                                : std::nullopt,
+          .lingering = fields.has("lingering"),
+          .borrow_length = Seconds(number_in(fields, "borrow_length"))};
+}
+
 Record decode_row(Fields& row) {
+  if (row.has("lease")) {
+    return LeaseChange{
+        lease_change_name.parse(row.text("change")).value_or(LeaseChange::Kind::updated),
+        lease_in(row.object("lease")), time_in(row, "at"), row.text_or("actor"),
+        row.has("audited")};
+  }
+  if (row.has("name")) {
+    return ValueChange{row.text("name"),
+                       row.has("contents") ? std::optional(row.text("contents")) : std::nullopt};
+  }
   if (!row.has("event")) {
-    return Sample{
-        row.text_or("product"),      time_in(row, "at"),       Seconds(number_in(row, "length")),
-        number_in(row, "seats"),     number_in(row, "peak"),   number_in(row, "seat_seconds"),
-        number_in(row, "checkouts"), number_in(row, "denials")};
+    return Sample::read(row);
   }
   return AuditEntry{.at = time_in(row, "at"),
                     .event = row.text("event"),
@@ -80,6 +111,14 @@ std::string chunk_folder(const std::string& name, std::string_view contents) {
 
 }  // namespace
 
+bool is_document(std::string_view name) {
+  return std::ranges::find(document_names, name) != document_names.end();
+}
+
+int64_t last_row_in(std::string_view mark) {
+  return parse_integer(split(mark, ':').back()).value_or(0);
+}
+
 std::string encode_lease(const Lease& lease) {
   return RowWriter()
       .add("id", lease.id)
@@ -95,27 +134,28 @@ std::string encode_lease(const Lease& lease) {
       .add("longest_lifetime", lease.longest_lifetime.count())
       .add("borrowed_until", lease.borrowed_until.value_or(Time()))
       .add("lingering", lease.lingering ? 1 : 0)
+      .add("borrow_length", lease.borrow_length.count())
       .finish();
 }
 
 Lease decode_lease(const KeyValue& stored) {
   const Json json = *Json::parse(stored.value);
-  Fields fields(json);
-  return *fields.finish(
-      Lease{.id = fields.integer("id"),
-            .holder = {{number_in(fields, "holder_high"), number_in(fields, "holder_low")}},
-            .product = fields.text("product"),
-            .license_id = fields.text("license_id"),
-            .asked_license = fields.text_or("asked_license"),
-            .feature = fields.text_or("feature"),
-            .client = client_in(fields),
-            .count = fields.integer("count", 1),
-            .granted_at = time_in(fields, "granted_at"),
-            .longest_lifetime = Seconds(number_in(fields, "longest_lifetime")),
-            .borrowed_until = fields.has("borrowed_until")
-                                  ? std::optional(time_in(fields, "borrowed_until"))
-                                  : std::nullopt,
-            .lingering = fields.has("lingering")});
+  const Fields fields(json);
+  return *fields.finish(lease_in(fields));
+}
+
+std::string encode_row(const LeaseChange& change) {
+  return RowWriter()
+      .add("change", lease_change_name(change.kind))
+      .add(change.lease)
+      .add("at", change.at)
+      .add("actor", change.actor)
+      .add("audited", change.is_audited ? 1 : 0)
+      .finish();
+}
+
+std::string encode_row(const ValueChange& change) {
+  return Json::object({{"name", change.name}, {"contents", change.contents}}).dump();
 }
 
 std::string encode_row(const AuditEntry& entry) {
@@ -134,18 +174,7 @@ std::string encode_row(const AuditEntry& entry) {
       .finish();
 }
 
-std::string encode_row(const Sample& sample) {
-  return RowWriter()
-      .add("product", sample.product)
-      .add("at", sample.at)
-      .add("length", sample.length.count())
-      .add("seats", sample.seats)
-      .add("peak", sample.peak)
-      .add("seat_seconds", sample.seat_seconds)
-      .add("checkouts", sample.checkouts)
-      .add("denials", sample.denials)
-      .finish();
-}
+std::string encode_row(const Sample& sample) { return sample.to_json().dump(); }
 
 std::vector<Record> decode_rows(const std::string& rows) {
   const Json json = Json::object({{"rows", *Json::parse(rows)}});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,16 @@ inline constexpr const char* leases = "leases";
 inline constexpr const char* history = "history";
 
 inline constexpr int64_t format_version = 1;
+inline constexpr int64_t keys_a_page = 1000;
+
+// The values that say what the site is entitled to. A node copies these together, and the rest as
+// they come in the history.
+inline constexpr std::array document_names{"bundle", "revocations", "keys",
+                                           "root",   "floor",       "link"};
+bool is_document(std::string_view name);
+
+// The number of the last history row, from the mark in last_write.
+int64_t last_row_in(std::string_view mark);
 
 inline std::string key_in(std::string_view folder, std::string_view name) {
   return fmt::format("{}/{}", folder, name);
@@ -30,7 +41,7 @@ inline std::string name_in(std::string_view folder, const std::string& key) {
 }
 inline std::string lease_key(LeaseId id) { return fmt::format("{}/{:016x}", leases, id); }
 
-// History is the audit trail and the samples, as numbered rows. A key holds the rows of one
+// History is the records that were written, as numbered rows. A key holds the rows of one
 // transaction, and is named for the last of them.
 inline std::string history_key(int64_t last_row) {
   return fmt::format("{}/{:016}", history, last_row);
@@ -39,6 +50,8 @@ inline std::string history_key(int64_t last_row) {
 std::string encode_lease(const Lease& lease);
 Lease decode_lease(const KeyValue& stored);
 
+std::string encode_row(const LeaseChange& change);
+std::string encode_row(const ValueChange& change);
 std::string encode_row(const AuditEntry& entry);
 std::string encode_row(const Sample& sample);
 // `rows` is a JSON array of what encode_row wrote.

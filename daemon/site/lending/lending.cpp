@@ -18,11 +18,12 @@ Lending::Lending(JournalStore& store, const StoredValues& values, Licensing& lic
   table_.over_limit_since() = stored_over_limit_;
   table_.set_licenses(overview_->licenses, start);
   for_each_stored(values, "trial/", [&](const std::string& name, const Fields& fields) {
-    trials_[name] = Trial::read(fields);
+    trials_[name] = {Trial::read(fields)};
   });
   for_each_stored(values, "quota/", [&](const std::string& name, const Fields& fields) {
     quotas_.put(name, QuotaReading::read(fields));
   });
+  overview_.reset();  // so that the first request catches up with all of this
 }
 
 void Lending::configure(Seconds lease_lifetime, std::shared_ptr<const Rules> rules) {
@@ -41,6 +42,9 @@ Moment Lending::catch_up() {
     table_.set_licenses(overview_->licenses, moment);
     std::vector<Record> records;
     meter_.accrue(table_.book().pools(), moment, records);
+    for (std::string& name : quotas_.turn_to(moment.now, moment.floor)) {
+      records.emplace_back(ValueChange{std::move(name), std::nullopt});
+    }
     if (stored_over_limit_ != table_.over_limit_since()) {
       stored_over_limit_ = table_.over_limit_since();
       records.emplace_back(ValueChange{"over_limit", Json(stored_over_limit_).dump()});
@@ -186,9 +190,7 @@ void Lending::tick() {
     if (moment.can_write && meter_.has_unsaved_counts()) {
       meter_.save(records);
     }
-    for (std::string& name : quotas_.drop_old(moment.now)) {
-      records.emplace_back(ValueChange{std::move(name), std::nullopt});
-    }
+
     const Journal::Ticket ticket = flush(std::move(records));
     lock.unlock();
     if (more) {

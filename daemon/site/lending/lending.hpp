@@ -131,11 +131,11 @@ class Lending {
   std::shared_ptr<const Overview> overview_;
   SeatTable table_;
   Meter meter_;
-  std::map<std::string, Trial> trials_;  // by their stored names
+  std::map<std::string, Pending<Trial>> trials_;  // by their stored names
   QuotaBook quotas_;
   std::map<std::string, Time> stored_over_limit_;
   Journal::Ticket last_release_ = 0;
-  Journal::Ticket last_extra_ = 0;  // of a trial or a quota
+  Journal::Ticket last_reading_ = 0;
   Uptime denials_audited_until_{0};
 };
 

@@ -21,6 +21,7 @@ Error cannot_write() {
 Pending<Result<TrialGrant>> Lending::trial(SeatRequest request) {
   const std::lock_guard lock(mutex_);
   const Moment moment = catch_up();
+  Journal::Ticket ticket = 0;
   const auto attempt = [&]() -> Result<TrialGrant> {
     if (overview_->refusal) {
       return *overview_->refusal;
@@ -40,20 +41,22 @@ Pending<Result<TrialGrant>> Lending::trial(SeatRequest request) {
     const Digest device = Digest::of({"trial", request.product, request.client.device_id});
     const std::string name = "trial/" + device.hex();
     const auto known = trials_.find(name);
-    const auto before = known == trials_.end() ? std::nullopt : std::optional(known->second);
+    const auto before =
+        known == trials_.end() ? std::nullopt : std::optional(known->second.outcome);
     LEASEHOLD_TRY(step, use_trial(before, license->terms(), request, moment.now));
     if (step.trial != before) {
       if (!moment.can_write || (!before && trials_.size() >= max_remembered_devices)) {
         return moment.can_write ? too_many_devices("the trials") : cannot_write();
       }
-      trials_[name] = step.trial;
-      last_extra_ = flush({ValueChange{name, step.trial.to_json().dump()},
-                           AuditEntry{.at = moment.now,
-                                      .event = before ? "trial_used" : "trial_started",
-                                      .product = request.product,
-                                      .license_id = license->id(),
-                                      .client = request.client}});
+      trials_[name].outcome = step.trial;
+      trials_[name].ticket = flush({ValueChange{name, step.trial.to_json().dump()},
+                                    AuditEntry{.at = moment.now,
+                                               .event = before ? "trial_used" : "trial_started",
+                                               .product = request.product,
+                                               .license_id = license->id(),
+                                               .client = request.client}});
     }
+    ticket = trials_.at(name).ticket;
     const Seconds lifetime =
         std::min(table_.lifetime_for(*license), step.ends_at.value_or(Time::max()) - moment.now);
     return TrialGrant{
@@ -64,8 +67,7 @@ Pending<Result<TrialGrant>> Lending::trial(SeatRequest request) {
   if (license && !outcome) {
     note_denial(request, **license, outcome.error(), moment);
   }
-  // With the disk failing, a trial that is under way goes on, as a held seat does.
-  return {std::move(outcome), moment.can_write ? last_extra_ : 0, overview_};
+  return {std::move(outcome), ticket, overview_};
 }
 
 // The quotas of a product's licenses add up, as their seats do.
@@ -112,25 +114,20 @@ Pending<Result<QuotaVerdict>> Lending::report_usage(SeatRequest request, const s
         (!quotas_.contains(name) && quotas_.size() >= max_remembered_devices)) {
       return moment.can_write ? too_many_devices("the quota readings") : cannot_write();
     }
-    std::vector<Record> records;
-    for (std::string& old : quotas_.drop_old(moment.now)) {
-      records.emplace_back(ValueChange{std::move(old), std::nullopt});
-    }
-    const QuotaReading reading{
-        request.product, metric, value,
-        QuotaBook::counts_until(license.terms().quotas.at(metric).per_day, moment.now)};
+    const auto reading = QuotaReading::made(request.product, metric, value,
+                                            license.terms().quotas.at(metric).per_day, moment.now);
     if (quotas_.put(name, reading)) {
-      records.emplace_back(ValueChange{name, reading.to_json().dump()});
+      last_reading_ = flush({ValueChange{name, reading.to_json().dump()}});
     }
     const QuotaVerdict verdict = quota_verdict(request.product, metric).value();
 
     int64_t& highest = meter_.usage().today(license.id()).quotas[metric];
     highest = std::max(highest, verdict.total);
-    last_extra_ = std::max(last_extra_, flush(std::move(records)));
+
     return verdict;
   };
   auto outcome = attempt();
-  return {std::move(outcome), last_extra_, overview_};
+  return {std::move(outcome), last_reading_, overview_};
 }
 
 UnsentUsage Lending::collect_usage(bool minimal, bool preview) {

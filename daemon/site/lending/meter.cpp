@@ -4,6 +4,14 @@
 
 namespace leasehold::site {
 
+// A restart carries on with the samples that were open, so that it overwrites none of them.
+Meter::Meter(const StoredValues& values, Uptime now) : usage_(values), accrued_at_(now) {
+  const Json stored = stored_json(values, "usage/samples");
+  for (Fields& open : Fields(stored).objects("open")) {
+    samples_[open.text("product")] = Sample::read(open);
+  }
+}
+
 Sample& Meter::sample(const std::string& product, Time now) {
   const auto found = samples_.find(product);
   return found != samples_.end() ? found->second : samples_[product] = {product, now};
@@ -17,6 +25,7 @@ void Meter::accrue(const std::map<std::string, Pool>& pools, const Moment& momen
     const bool is_over = period_of(entry.second.at) != period_of(moment.now);
     if (is_over) {
       records.emplace_back(entry.second);
+      has_unsaved_counts_ = true;
     }
     return is_over;
   });
@@ -75,9 +84,13 @@ void Meter::count_denial(const LicenseView& license, const std::string& reason, 
 void Meter::save(std::vector<Record>& records) {
   has_unsaved_counts_ = false;
   usage_.save(records);
+  Json open = Json::array();
   for (const auto& [product, current] : samples_) {
     records.emplace_back(current);
+    open.push(current.to_json());
   }
+  records.emplace_back(
+      ValueChange{"usage/samples", Json::object({{"open", std::move(open)}}).dump()});
 }
 
 std::vector<Sample> Meter::open_samples() const {

@@ -19,7 +19,7 @@ class Meter {
  public:
   static constexpr Minutes sample_length{5};
 
-  Meter(const StoredValues& values, Uptime now) : usage_(values), accrued_at_(now) {}
+  Meter(const StoredValues& values, Uptime now);
 
   // Call every second.
   void accrue(const std::map<std::string, Pool>& pools, const Moment& moment,

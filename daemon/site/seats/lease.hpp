@@ -49,6 +49,8 @@ struct Lease {
   std::optional<Time> borrowed_until;  // by the clock floor
   bool lingering = false;              // its holder has left, and a LINGER rule keeps the seat
 
+  Seconds borrow_length{0};
+
   bool operator==(const Lease&) const = default;
 };
 
@@ -71,6 +73,13 @@ struct LeaseChange {
   Lease lease;
   Time at;
   std::string actor;
+
+  bool is_audited = true;
+
+  // Stores the lease as it is, when nothing happened to it that a person would want to know.
+  static LeaseChange copy_of(Lease lease) {
+    return {.kind = Kind::updated, .lease = std::move(lease), .is_audited = false};
+  }
 
   [[nodiscard]] bool ends_lease() const { return kind >= Kind::released; }
 };

@@ -60,6 +60,15 @@ std::vector<LiveLease*> LeaseBook::held_by(const Digest& holder) {
   return held;
 }
 
+std::vector<LeaseId> LeaseBook::borrowed_leases() const {
+  std::vector<LeaseId> ids;
+  ids.reserve(borrow_ends_.size());
+  for (const auto& [end, id] : borrow_ends_) {
+    ids.push_back(id);
+  }
+  return ids;
+}
+
 LiveLease* LeaseBook::next_due(const Moment& moment) {
   while (!deadlines_.empty() && deadlines_.begin()->first <= moment.uptime) {
     LiveLease& lease = leases_.at(deadlines_.begin()->second);

@@ -33,6 +33,8 @@ class LeaseBook {
   std::map<LeaseId, LiveLease>& leases() { return leases_; }
   [[nodiscard]] const std::map<LeaseId, LiveLease>& leases() const { return leases_; }
 
+  [[nodiscard]] std::vector<LeaseId> borrowed_leases() const;
+
   // A lease that is not borrowed and is past its deadline, or else one whose borrow has ended.
   LiveLease* next_due(const Moment& moment);
 

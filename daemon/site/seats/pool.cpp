@@ -63,6 +63,7 @@ void Pool::adjust(const Lease& lease, const Digest& seat, int64_t leases) {
   if (is_new) {
     shared.accounts = ledger_.accounts_for(lease.client);
   }
+  shared.leases += leases;
   const int64_t size_before = shared.size();
   auto& counts = shared.leases_by_count;
   auto found = std::ranges::lower_bound(counts, std::pair<int64_t, int64_t>(lease.count, 0));
@@ -171,6 +172,11 @@ Result<Stock*> Pool::place(const Lease& lease, const std::vector<Stock*>& candid
     const auto shared = seats_.find(seat_of(lease, *stock));
     const int64_t extra =
         std::max<int64_t>(lease.count - (shared == seats_.end() ? 0 : shared->second.size()), 0);
+    if (claim == Claim::newcomer && shared != seats_.end() &&
+        shared->second.leases >= max_leases_a_seat) {
+      return fail("denied", "{} sessions share this seat already, which is the most",
+                  max_leases_a_seat);
+    }
     const bool is_checked = extra > 0 && claim == Claim::newcomer;
     Status status = is_checked ? ledger_.check_maximums(lease.client, extra) : Status();
     // While a license is over its limit, not even a seat that is shared can be joined.

@@ -25,6 +25,9 @@ struct Stock {
 // fit; the leases themselves are in the LeaseBook.
 class Pool {
  public:
+  // Leases that share a seat cost no seats, so their number needs a bound of its own.
+  static constexpr int64_t max_leases_a_seat = 2000;
+
   // `rules` must outlive this, or the next forget_counts().
   explicit Pool(const ProductRules& rules) : rules_(&rules), ledger_(rules) {}
 
@@ -71,6 +74,7 @@ class Pool {
   struct Seat {
     std::vector<std::pair<int64_t, int64_t>> leases_by_count;  // sorted
     std::vector<RuleLedger::Account> accounts;
+    int64_t leases = 0;
 
     [[nodiscard]] int64_t size() const {
       return leases_by_count.empty() ? 0 : leases_by_count.back().first;

@@ -2,18 +2,50 @@
 
 namespace leasehold::site {
 
+QuotaReading QuotaReading::made(std::string scope, std::string metric, int64_t value, bool per_day,
+                                Time now) {
+  const Time day = std::chrono::floor<Days>(now);
+  return {std::move(scope), std::move(metric), value, day,
+          day + Days(1) + (per_day ? Days(0) : level_lifetime)};
+}
+
 Json QuotaReading::to_json() const {
-  return Json::object(
-      {{"scope", scope}, {"metric", metric}, {"value", value}, {"counts_until", counts_until}});
+  return Json::object({{"scope", scope},
+                       {"metric", metric},
+                       {"value", value},
+                       {"counts_from", counts_from},
+                       {"counts_until", counts_until}});
 }
 
 QuotaReading QuotaReading::read(Fields fields) {
   return *fields.finish(QuotaReading{fields.text("scope"), fields.text("metric"),
-                                     fields.integer("value"), fields.time("counts_until")});
+                                     fields.integer("value"), fields.time("counts_from"),
+                                     fields.time("counts_until")});
 }
 
-Time QuotaBook::counts_until(bool per_day, Time now) {
-  return std::chrono::floor<Days>(now) + Days(1) + (per_day ? Days(0) : level_lifetime);
+void QuotaBook::add_to_total(const QuotaReading& reading, int64_t sign) {
+  if (reading.counts_from <= day_ && day_ < reading.counts_until) {
+    totals_[{reading.scope, reading.metric}] += sign * reading.value;
+  }
+}
+
+std::vector<std::string> QuotaBook::turn_to(Time now, Time floor) {
+  const std::pair<Time, Time> days(std::chrono::floor<Days>(now), std::chrono::floor<Days>(floor));
+  std::vector<std::string> dropped;
+  if (days == std::pair(day_, floors_day_)) {
+    return dropped;
+  }
+  std::tie(day_, floors_day_) = days;
+  totals_.clear();
+  std::erase_if(readings_, [&](const auto& entry) {
+    add_to_total(entry.second, 1);
+    const bool is_over = entry.second.counts_until <= floor;
+    if (is_over) {
+      dropped.push_back(entry.first);
+    }
+    return is_over;
+  });
+  return dropped;
 }
 
 bool QuotaBook::put(const std::string& name, const QuotaReading& reading) {
@@ -21,29 +53,10 @@ bool QuotaBook::put(const std::string& name, const QuotaReading& reading) {
   if (held == reading) {
     return false;
   }
-  totals_[{reading.scope, reading.metric}] += reading.value - held.value;
+  add_to_total(held, -1);
+  add_to_total(reading, 1);
   held = reading;
-  next_drop_ = std::min(next_drop_, reading.counts_until);
   return true;
-}
-
-std::vector<std::string> QuotaBook::drop_old(Time now) {
-  std::vector<std::string> dropped;
-  if (now < next_drop_) {
-    return dropped;
-  }
-  next_drop_ = Time::max();
-  std::erase_if(readings_, [&](const auto& entry) {
-    const QuotaReading& reading = entry.second;
-    if (reading.counts_until > now) {
-      next_drop_ = std::min(next_drop_, reading.counts_until);
-      return false;
-    }
-    totals_[{reading.scope, reading.metric}] -= reading.value;
-    dropped.push_back(entry.first);
-    return true;
-  });
-  return dropped;
 }
 
 int64_t QuotaBook::total(const std::string& scope, const std::string& metric) const {

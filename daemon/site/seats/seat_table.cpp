@@ -49,6 +49,10 @@ Seconds SeatTable::lifetime_for(const LicenseView& license) const {
 
 void SeatTable::restore(Lease lease, const Moment& moment) {
   last_id_ = std::max(last_id_, lease.id);
+  if (lease.borrowed_until) {
+    // It may have been borrowed under a clock that was ahead.
+    lease.borrowed_until = std::min(*lease.borrowed_until, moment.now + lease.borrow_length);
+  }
   const Uptime deadline = moment.uptime + lease.longest_lifetime;
   book_.add({std::move(lease), deadline});
 }
@@ -143,6 +147,7 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
   if (request.borrow_for) {
     lifetime = std::min(*request.borrow_for, license.standing.degrades_at() - moment.now);
     wanted.borrowed_until = std::max(wanted.borrowed_until.value_or(Time()), moment.now + lifetime);
+    wanted.borrow_length = *wanted.borrowed_until - moment.now;
   } else {
     wanted.longest_lifetime = std::max(wanted.longest_lifetime, lifetime);
     wanted.deadline = std::max(wanted.deadline, moment.uptime + lifetime);

@@ -65,8 +65,9 @@ class SeatTable {
   void remember_loss(const Digest& holder, LeaseChange::Kind kind);
   [[nodiscard]] Refusal lost(const SeatRequest& request) const;
 
-  // seat_table_licenses.cpp: following the licenses.
-  void pass_to_successors(Pool& pool, Stock& ended, const Moment& moment);
+  // seat_table_licenses.cpp: following the licenses and the time.
+  void pass_leases_on(Pool& pool, Stock& from, const Moment& moment);
+  void follow_time_steps(const Moment& moment);
   void watch_limit(Stock& stock, const Moment& moment);
 
   // Holds the seats that a holder left behind, until it comes back or the LINGER time is over.
@@ -77,6 +78,7 @@ class SeatTable {
   LeaseBook book_;
   Seconds lifetime_ = Minutes(10);
   LeaseId last_id_ = 0;
+  std::optional<Seconds> time_offset_;  // of the site's time from the uptime
   std::vector<LeaseChange> changes_;
   std::map<std::string, Time> over_limit_since_;
 

@@ -5,6 +5,7 @@
 namespace leasehold::site {
 
 void SeatTable::set_licenses(const LicenseViews& licenses, const Moment& moment) {
+  follow_time_steps(moment);
   for (const auto& license : licenses) {
     book_.pool(license->terms().product).stock(license->id());
   }
@@ -26,8 +27,10 @@ void SeatTable::set_licenses(const LicenseViews& licenses, const Moment& moment)
   }
   for (auto& [product, pool] : book_.pools()) {
     for (Stock& stock : pool.stocks()) {
-      if (stock.in_use > 0 && stock.license && stock.license->standing.succeeded) {
-        pass_to_successors(pool, stock, moment);
+      if (stock.in_use > 0 && stock.license &&
+          (stock.license->standing.succeeded ||
+           stock.license->standing.state == protocol::State::pending)) {
+        pass_leases_on(pool, stock, moment);
       }
     }
     for (Stock& stock : pool.stocks()) {
@@ -36,24 +39,44 @@ void SeatTable::set_licenses(const LicenseViews& licenses, const Moment& moment)
   }
 }
 
-// All at once, before a newcomer can take their places, so that no lease is dropped and no seat is
-// doubled. A smaller successor is then over its limit, like any license whose limit fell. Nothing
-// is written: after a restart the same happens again.
-void SeatTable::pass_to_successors(Pool& pool, Stock& ended, const Moment& moment) {
-  const auto successors = pool.candidates(ended.license_id, {});
-  if (!successors) {
+// To a successor, this goes all at once, before a newcomer can take their places, so that no lease
+// is dropped and no seat is doubled. A smaller successor is then over its limit, like any license
+// whose limit fell. Nothing is written: after a restart the same happens again.
+//
+// A license that has not started has leases only if the clock was ahead. They go back the same way.
+void SeatTable::pass_leases_on(Pool& pool, Stock& from, const Moment& moment) {
+  const auto takers = pool.candidates(from.license->standing.succeeded ? from.license_id : "", {});
+  if (!takers) {
     return;
   }
   std::vector<LeaseId> moving;
   for (const auto& [id, lease] : book_.leases()) {
-    if (lease.license_id == ended.license_id && lease.product == ended.license->terms().product) {
+    if (lease.license_id == from.license_id && lease.product == from.license->terms().product) {
       moving.push_back(id);
     }
   }
   for (const LeaseId id : moving) {
     LiveLease lease = book_.remove(id);
-    const auto place = pool.place(lease, *successors, Pool::Claim::holder, moment.now);
-    lease.license_id = (place ? *place : successors->front())->license_id;
+    const auto place = pool.place(lease, *takers, Pool::Claim::holder, moment.now);
+    lease.license_id = (place ? *place : takers->front())->license_id;
+    book_.add(std::move(lease));
+  }
+}
+
+// A borrowed token lasts a length of real time. When the site's time steps while it runs, no time
+// has passed, so the ends of borrows step with it.
+void SeatTable::follow_time_steps(const Moment& moment) {
+  constexpr Seconds least_step{5};
+  const Seconds offset = moment.now.time_since_epoch() - std::chrono::floor<Seconds>(moment.uptime);
+  const Seconds step = offset - time_offset_.value_or(offset);
+  if (time_offset_ && abs(step) < least_step) {
+    return;
+  }
+  time_offset_ = offset;
+  for (const LeaseId id : book_.borrowed_leases()) {
+    LiveLease lease = book_.remove(id);
+    lease.borrowed_until = lease.borrowed_until.value() + step;
+    changes_.push_back(LeaseChange::copy_of(static_cast<const Lease&>(lease)));
     book_.add(std::move(lease));
   }
 }

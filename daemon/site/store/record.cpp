@@ -37,6 +37,23 @@ Json AuditEntry::to_json() const {
                        {"detail", detail}});
 }
 
+Json Sample::to_json() const {
+  return Json::object({{"product", product},
+                       {"at", at},
+                       {"length", length},
+                       {"seats", seats},
+                       {"peak", peak},
+                       {"seat_seconds", seat_seconds},
+                       {"checkouts", checkouts},
+                       {"denials", denials}});
+}
+
+Sample Sample::read(Fields& fields) {
+  return {fields.text("product"),      fields.time("at"),        Seconds(fields.integer("length")),
+          fields.integer("seats"),     fields.integer("peak"),   fields.integer("seat_seconds"),
+          fields.integer("checkouts"), fields.integer("denials")};
+}
+
 void JournalStore::write_all(const std::vector<Record>& records) {
   std::vector<const Record*> pointers;
   pointers.reserve(records.size());

@@ -47,6 +47,9 @@ struct Sample {
   int64_t seat_seconds = 0;
   int64_t checkouts = 0;
   int64_t denials = 0;
+
+  [[nodiscard]] Json to_json() const;
+  static Sample read(Fields& fields);
 };
 
 // A LeaseChange writes the lease and its audit row together.

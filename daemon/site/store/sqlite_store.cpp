@@ -4,6 +4,7 @@
 #include <array>
 
 #include "daemon/site/store/audit_log.hpp"
+#include "daemon/site/store/history.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -31,7 +32,8 @@ CREATE TABLE leases (
   granted_at INTEGER NOT NULL,
   longest_lifetime INTEGER NOT NULL,
   borrowed_until INTEGER,
-  lingering INTEGER NOT NULL
+  lingering INTEGER NOT NULL,
+  borrow_length INTEGER NOT NULL
 );
 
 CREATE TABLE audit (
@@ -85,6 +87,10 @@ StoredValues SqliteStore::load_values() {
   return values;
 }
 
+StoredValues SqliteStore::load_named_values(const std::vector<std::string>& names) {
+  return read_values(database_, names);
+}
+
 void SqliteStore::load_leases(const std::function<void(Lease)>& visit) {
   database_.for_each("SELECT * FROM leases ORDER BY id", {}, [&](store::Row& row) {
     visit({.id = row.integer(),
@@ -98,7 +104,8 @@ void SqliteStore::load_leases(const std::function<void(Lease)>& visit) {
            .granted_at = row.time(),
            .longest_lifetime = Seconds(row.integer()),
            .borrowed_until = row.time_if(),
-           .lingering = row.flag()});
+           .lingering = row.flag(),
+           .borrow_length = Seconds(row.integer())});
   });
 }
 
@@ -132,13 +139,16 @@ void SqliteStore::put(const LeaseChange& change) {
   } else {
     database_.execute(
         "INSERT OR REPLACE INTO leases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, "
+        "?, "
         "?)",
         {lease.id, lease.holder.words[0], lease.holder.words[1], lease.product, lease.license_id,
          lease.asked_license, lease.feature, client.device_id, client.hostname, client.user,
          client.os, client.app_version, client.address, lease.count, lease.granted_at,
-         lease.longest_lifetime, lease.borrowed_until, lease.lingering});
+         lease.longest_lifetime, lease.borrowed_until, lease.lingering, lease.borrow_length});
   }
-  put(AuditEntry::of(change));
+  if (change.is_audited) {
+    put(AuditEntry::of(change));
+  }
 }
 
 void SqliteStore::put(const AuditEntry& entry) {

@@ -24,6 +24,8 @@ class SqliteStore final : public JournalStore {
   [[nodiscard]] size_t batch_limit() const override { return 4096; }
   void write(std::span<const Record* const> records) override;
 
+  StoredValues load_named_values(const std::vector<std::string>& names);
+
   // The newest `most` audit entries, and as many samples, each oldest first.
   std::vector<Record> recent_history(int64_t most);
 

@@ -14,8 +14,13 @@ using protocol::Action;
 using protocol::FileKind;
 
 // A migration makes a new identity, but for a working site that takes over another site's license:
-// a new identity would lose it those that it has.
-bool needs_new_identity(const Overview& overview, const protocol::LicenseKey& key) {
+// a new identity would lose it those that it has. One that was superseded stays so for good.
+bool needs_new_identity(const Overview& overview, Action action, const protocol::LicenseKey& key) {
+  if (action != Action::migrate) {
+    const Holdings& held = overview.facts.holdings;
+    return held.bundle && !held.bundle->unpaired &&
+           held.revocations->is_superseded(held.bundle->site_id);
+  }
   const bool is_own_license = std::ranges::any_of(
       overview.licenses, [&](const auto& license) { return license->masked_key == key.masked(); });
   return overview.facts.holdings.bundle && (overview.refusal || is_own_license);
@@ -45,8 +50,7 @@ Result<SignedSiteRequest> Syncer::write_request(const Errand& errand, Purpose pu
     draft.version = build_info::version();
     draft.uptime = std::chrono::floor<Seconds>(std::max(clock_.uptime() - started_at_, Uptime(0)));
   }
-  const bool as_new =
-      errand.action == Action::migrate && errand.key && needs_new_identity(*overview, *errand.key);
+  const bool as_new = errand.key && needs_new_identity(*overview, errand.action, *errand.key);
   return licensing_.write_request(std::move(draft),
                                   {as_new, purpose == Purpose::preview, errand.actor});
 }

@@ -41,7 +41,7 @@ Result<SignedSiteRequest> Licensing::write_request(protocol::SyncRequest draft,
   SiteFacts facts = facts_;
   facts.machine = read_machine(facts.install_id, setup_.machine_root);
   draft.install_id = identity.install_id;
-  draft.nonce = facts.link.nonce = crypto::random_token();
+  draft.nonce = crypto::random_token();
   draft.counter = ++facts.link.counter;
   draft.written_at = present->wall;
   draft.clock_behind = present->is_clock_behind();
@@ -64,7 +64,8 @@ Result<SignedSiteRequest> Licensing::write_request(protocol::SyncRequest draft,
   }
   {
     const std::lock_guard lock(mutex_);
-    facts.link.running_at_request = floor_.running();
+    (draft.by_file ? facts.link.newest_by_file : facts.link.newest_online) = {draft.nonce,
+                                                                              floor_.running()};
   }
   std::vector<Record> records;
   if (draft.by_file || draft.action != Action::sync) {
@@ -117,8 +118,10 @@ Result<ImportResult> Licensing::import_bundle(std::string_view compact, const Ar
   facts.link.counter = std::max(facts.link.counter, bundle->counter);
   const LinkState link = facts.link;
   const auto change_floor = [&](ClockFloor& floor) {
-    if (bundle->nonce == link.nonce) {
-      floor.lower_by_reply(bundle->signed_at, link.running_at_request);
+    for (const LinkState::Request& newest : {link.newest_online, link.newest_by_file}) {
+      if (!newest.nonce.empty() && bundle->nonce == newest.nonce) {
+        floor.lower_by_reply(bundle->signed_at, newest.running_at);
+      }
     }
     floor.raise_to(bundle->signed_at);
   };

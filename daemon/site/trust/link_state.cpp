@@ -3,16 +3,23 @@
 namespace leasehold::site {
 
 LinkState LinkState::read(Fields fields) {
-  return *fields.finish(
-      LinkState{fields.integer_or("counter", 0, 0, INT64_MAX / 2), fields.text_or("nonce"),
-                Milliseconds(fields.integer_or("running_at_request_ms", 0)),
-                fields.integer_or("unpaired_at_counter", 0), fields.text_or("cloud_url")});
+  const auto request = [&](std::string_view name) {
+    Fields stored = fields.object(name);
+    return Request{stored.text_or("nonce"), Milliseconds(stored.integer_or("running_ms", 0))};
+  };
+  return *fields.finish(LinkState{fields.integer_or("counter", 0, 0, INT64_MAX / 2),
+                                  request("newest_online"), request("newest_by_file"),
+                                  fields.integer_or("unpaired_at_counter", 0),
+                                  fields.text_or("cloud_url")});
 }
 
 Json LinkState::to_json() const {
+  const auto request = [](const Request& newest) {
+    return Json::object({{"nonce", newest.nonce}, {"running_ms", newest.running_at.count()}});
+  };
   return Json::object({{"counter", counter},
-                       {"nonce", nonce},
-                       {"running_at_request_ms", running_at_request.count()},
+                       {"newest_online", request(newest_online)},
+                       {"newest_by_file", request(newest_by_file)},
                        {"unpaired_at_counter", unpaired_at_counter},
                        {"cloud_url", cloud_url}});
 }

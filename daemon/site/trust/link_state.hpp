@@ -8,10 +8,16 @@ namespace leasehold::site {
 
 // What a site remembers of its own requests.
 struct LinkState {
-  // The newest request.
+  // Its reply may lower the clock floor.
+  struct Request {
+    std::string nonce;
+    Milliseconds running_at{0};
+  };
+
   int64_t counter = 0;
-  std::string nonce;
-  Milliseconds running_at_request{0};
+  // Kept apart, as the site goes on trying online while a file is on its way.
+  Request newest_online;
+  Request newest_by_file;
 
   // The newest request to unpair, until a later reply pairs the site again; otherwise 0.
   int64_t unpaired_at_counter = 0;

@@ -80,9 +80,7 @@ std::vector<ValueChange> newer_in_place(const StoredTrust& backup, const StoredT
 
 Status amend(const std::string& database, const std::vector<Record>& records) {
   LEASEHOLD_TRY(opened, SqliteStore::open(database));
-  std::vector<const Record*> batch(records.size());
-  std::ranges::transform(records, batch.begin(), [](const Record& record) { return &record; });
-  opened->write(batch);
+  opened->write_all(records);
   return {};
 }
 

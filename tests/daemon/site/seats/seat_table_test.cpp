@@ -95,6 +95,52 @@ TEST(Seats, ABorrowOutlivesRestartsAndEndsByTheFloor) {
   EXPECT_EQ(bench.validate("b"), "ok");
 }
 
+TEST(Seats, ABorrowLastsItsLengthWhicheverWayTheTimeSteps) {
+  for (const Days step : {Days(2), Days(-300)}) {
+    SeatBench bench(1);
+    bench.borrow("laptop", Days(1));
+    bench.moment.floor = bench.moment.now += step;
+    bench.pass(Days(1));
+    bench.restart();
+    EXPECT_EQ(bench.validate("b"), "no_seats");
+    bench.pass(Seconds(1));
+    EXPECT_EQ(bench.validate("b"), "ok");
+  }
+}
+
+TEST(Seats, ABorrowUnderAClockThatWasCorrectedDuringARestartStillEnds) {
+  SeatBench bench(1);
+  bench.borrow("laptop", Days(1));
+  bench.moment.floor = bench.moment.now -= Days(300);
+  bench.restart();
+  bench.pass(Days(1) + Seconds(1));
+  EXPECT_EQ(bench.validate("b"), "ok");
+}
+
+TEST(Seats, LeasesComeBackFromARenewalThatOnlyAWrongClockHadStarted) {
+  SeatBench bench(1);
+  bench.licenses.push_back(bench.licenses[0]);
+  bench.licenses[0].terms.valid_until = bench.licenses[1].terms.valid_from = epoch + Days(20);
+  bench.licenses[1].license_id = "lic_b";
+  bench.refresh();
+  bench.validate("a");
+  for (const Days step : {Days(22), Days(-22)}) {
+    bench.moment.now += step;
+    bench.refresh();
+    EXPECT_EQ(bench.validate("b"), "no_seats");
+    EXPECT_EQ(bench.heartbeat("a"), "ok");
+  }
+}
+
+TEST(Seats, OneSeatIsSharedByABoundedNumberOfSessions) {
+  SeatBench bench;
+  site::SeatRequest request = SeatBench::from("a");
+  for (int64_t session = 0; session <= site::Pool::max_leases_a_seat; ++session) {
+    request.session_id = std::to_string(session);
+    ASSERT_EQ(bench.validate(request), session < site::Pool::max_leases_a_seat ? "ok" : "denied");
+  }
+}
+
 TEST(Queue, ALargeRequestIsNotStarvedBySmallOnes) {
   SeatBench bench;
   for (const char* name : {"a", "b", "c"}) {

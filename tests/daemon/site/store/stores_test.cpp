@@ -48,8 +48,7 @@ class EtcdBackend {
   std::vector<Record> history() {
     SqliteBackend standby;
     site::LocalCopy copy(standby.open());
-    for (int64_t last = -1, row = 0; row != last;) {
-      last = std::exchange(row, *copy.copy_history(etcd, "cluster"));
+    while (*copy.copy_history(etcd, "cluster")) {
     }
     return standby.history();
   }
@@ -98,7 +97,8 @@ TYPED_TEST(Stores, KeepEveryFieldOfALease) {
                     epoch,
                     Minutes(10),
                     epoch + Days(3),
-                    true};
+                    true,
+                    Days(3)};
   this->backend.open()->write_all({LeaseChange{LeaseChange::Kind::granted, lease, epoch}});
   EXPECT_TRUE(leases_in(*this->backend.open()) == std::vector{lease});
 }
@@ -138,6 +138,22 @@ TYPED_TEST(Stores, TakeValuesOfMegabytes) {
     this->backend.open()->write_all({ValueChange{"bundle", contents}, ValueChange{"link", "{}"}});
     EXPECT_TRUE(this->backend.open()->load_values().at("bundle") == contents);
   }
+}
+
+TEST(EtcdStores, AStandbysCopyCatchesUpWithHistoryThatWasTrimmed) {
+  EtcdBackend backend;
+  SqliteBackend standby;
+  site::LocalCopy copy(standby.open());
+  const auto store = backend.open();
+  store->write_all({LeaseChange::copy_of(numbered_lease(1)), ValueChange{"trial/a", "{}"}});
+  EXPECT_FALSE(*copy.copy_history(backend.etcd, "cluster"));
+  store->write_all({LeaseChange{LeaseChange::Kind::released, numbered_lease(1)},
+                    LeaseChange::copy_of(numbered_lease(2)), ValueChange{"trial/a"}});
+  *backend.etcd.transact({.erases = {site::KeyRange::below("history")}});
+  store->write_all({LeaseChange::copy_of(numbered_lease(3))});
+  EXPECT_FALSE(*copy.copy_history(backend.etcd, "cluster"));
+  EXPECT_TRUE(leases_in(*standby.open()) == (std::vector{numbered_lease(2), numbered_lease(3)}));
+  EXPECT_FALSE(standby.open()->load_values().contains("trial/a"));
 }
 
 TEST(EtcdStores, LeaveNoChunksBehind) {
