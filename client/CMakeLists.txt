@@ -14,8 +14,11 @@ target_include_directories(libleasehold PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURREN
                                                "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_link_libraries(libleasehold PRIVATE client_core)
 # nodelete: a plugin's dlclose must not unmap the code of a running thread or an exit handler.
-target_link_options(libleasehold PRIVATE "LINKER:--version-script=${exports}" LINKER:-z,defs
-                                         LINKER:-z,nodelete)
+target_link_options(libleasehold PRIVATE "LINKER:--version-script=${exports}" LINKER:-z,nodelete)
+# A sanitizer's functions are in the program, and so are undefined here.
+if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+  target_link_options(libleasehold PRIVATE LINKER:-z,defs)
+endif()
 
 install(TARGETS leasehold-seat RUNTIME COMPONENT client)
 install(TARGETS libleasehold EXPORT leasehold LIBRARY COMPONENT client NAMELINK_COMPONENT client-dev)

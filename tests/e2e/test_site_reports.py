@@ -9,6 +9,7 @@ import time
 import yaml
 
 from harness import ROOT, call, eventually, run
+from harness.etcd import Etcd, leader_of
 
 ALERT_RULES = ROOT / "docs/examples/prometheus-alerts.yml"
 
@@ -60,7 +61,8 @@ def test_promtool_fires_the_example_rules_on_a_real_sites_metrics(world):
     run("promtool", "check", "rules", ALERT_RULES)
     clock = world.clock()
     site = world.paired_site(world.cloud(), clock=clock)
-    text = call(site.url + "/metrics").text
+    node = world.site().configure(Etcd(world).wait().config()).start()
+    text = call(site.url + "/metrics").text + call(leader_of([node]).url + "/metrics").text
     for name in re.findall(r"leasehold_\w+", ALERT_RULES.read_text()):
         assert re.search(rf"\b{name}\b", text), name
 

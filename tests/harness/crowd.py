@@ -1,6 +1,7 @@
 """Many clients that take, renew and give back seats, and judge the servers by their own records."""
 
 import http.client
+import itertools
 import random
 import threading
 import time
@@ -33,23 +34,25 @@ class Crowd:
         for client in self.clients:
             client.join()
 
-    def most_tokens_at_once(self):
+    def live_tokens(self):
+        """Each number of tokens that were valid at once, with how long that lasted."""
         edges = sorted(edge for start, end in self.tokens for edge in ((start, 1), (end, -1)))
-        live = most = 0
-        for _, change in edges:
+        live = 0
+        for (start, change), (end, _) in itertools.pairwise(edges):
             live += change
-            most = max(most, live)
-        return most
+            yield live, end - start
 
     def faults(self):
-        most = self.most_tokens_at_once()
-        oversold = [f"{most} live tokens on {self.seats} seats"] if most > self.seats else []
-        return oversold + self.broken
+        return self.broken + [
+            f"{live} live tokens on {self.seats} seats for {seconds:.4f} s"
+            for live, seconds in self.live_tokens()
+            if live > self.seats
+        ]
 
     def summary(self):
         return (
             f"{self.grants} grants, {self.renewals} renewals, {self.releases} releases, "
-            f"{self.refusals} refusals; at most {self.most_tokens_at_once()} of {self.seats} seats"
+            f"{self.refusals} refusals; at most {max(self.live_tokens())[0]} of {self.seats} seats"
         )
 
 

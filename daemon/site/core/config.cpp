@@ -180,7 +180,8 @@ Result<std::string> Config::state_folder(const cli::Arguments& arguments) {
     return std::string(variable);
   }
   auto settings = cli::Settings::load(arguments, default_config_file);
-  if (!settings && !arguments.has("config") && std::getenv("LEASEHOLD_CONFIG") == nullptr) {
+  if (!settings && !arguments.has("config") && std::getenv("LEASEHOLD_CONFIG") == nullptr &&
+      file_exists(control_socket(default_state))) {
     return std::string(default_state);
   }
   LEASEHOLD_CHECK(settings);

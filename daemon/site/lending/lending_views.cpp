@@ -76,7 +76,7 @@ LeasePage Lending::leases(const LeaseFilter& filter) {
       } else if (lease.id > filter.after) {
         const Seconds left = lease.borrowed_until
                                  ? *lease.borrowed_until - moment.floor
-                                 : std::chrono::ceil<Seconds>(lease.deadline - moment.uptime);
+                                 : std::chrono::floor<Seconds>(lease.deadline - moment.uptime);
         page.rows.push_back({static_cast<const Lease&>(lease), std::max(left, Seconds(0))});
       }
     }

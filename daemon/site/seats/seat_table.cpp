@@ -53,7 +53,7 @@ void SeatTable::restore(Lease lease, const Moment& moment) {
     // It may have been borrowed under a clock that was ahead.
     lease.borrowed_until = std::min(*lease.borrowed_until, moment.now + lease.borrow_length);
   }
-  const Uptime deadline = moment.uptime + lease.longest_lifetime;
+  const Uptime deadline = moment.uptime + lease.longest_lifetime + clock_margin;
   book_.add({std::move(lease), deadline});
 }
 
@@ -150,7 +150,7 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
     wanted.borrow_length = *wanted.borrowed_until - moment.now;
   } else {
     wanted.longest_lifetime = std::max(wanted.longest_lifetime, lifetime);
-    wanted.deadline = std::max(wanted.deadline, moment.uptime + lifetime);
+    wanted.deadline = std::max(wanted.deadline, moment.uptime + lifetime + clock_margin);
   }
   wanted.license_id = license.id();
   wanted.is_surplus = false;
@@ -268,7 +268,7 @@ Decision SeatTable::renew(LiveLease& lease, const Moment& moment) {
   if (!moment.can_write && lease.longest_lifetime > Seconds(0)) {
     lifetime = std::min(lifetime, lease.longest_lifetime);
   }
-  lease.deadline = std::max(lease.deadline, moment.uptime + lifetime);
+  lease.deadline = std::max(lease.deadline, moment.uptime + lifetime + clock_margin);
   if (!moves && lifetime <= lease.longest_lifetime) {
     return hand_out(lease, lifetime);
   }

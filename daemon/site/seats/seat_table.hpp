@@ -19,6 +19,10 @@ class SeatTable {
   // How long holders keep renewing after a limit falls below what is in use.
   static constexpr Hours surplus_patience{24};
 
+  // A seat is kept this much longer than its token lasts. Our clock is read to the millisecond, and
+  // the holder's may run a little slower.
+  static constexpr Milliseconds clock_margin{100};
+
   // The lifetime of a lease, unless a TIMEOUT rule or the vendor's cap says otherwise.
   void set_lifetime(Seconds lifetime) { lifetime_ = lifetime; }
   // Holders keep their seats. New rules decide new requests.

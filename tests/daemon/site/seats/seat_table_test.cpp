@@ -4,14 +4,15 @@
 namespace leasehold::testing {
 namespace {
 
-TEST(Seats, ALeaseEndsExactlyOneLifetimeAfterItsLastHeartbeat) {
+TEST(Seats, ASeatIsFreeOnlyOnceItsLastTokenHasSurelyRunOut) {
   SeatBench bench(1);
   bench.validate("a");
   bench.pass(Seconds(59));
   EXPECT_EQ(bench.heartbeat("a"), "ok");
-  bench.pass(Seconds(59));
+  bench.pass(Seconds(60));
+  bench.moment.uptime += Milliseconds(99);
   EXPECT_EQ(bench.validate("b"), "no_seats");
-  bench.pass(Seconds(1));
+  bench.moment.uptime += Milliseconds(1);
   EXPECT_EQ(bench.heartbeat("a"), "lease_lost");
   EXPECT_EQ(bench.validate("b"), "ok");
 }
