@@ -1,7 +1,8 @@
 find_package(EXPAT REQUIRED)
 
 leasehold_library(cloud_store store PUBLIC leasehold_store leasehold_protocol)
-leasehold_library(cloud_licensing licensing PUBLIC cloud_store leasehold_http leasehold_service)
+leasehold_library(cloud_licensing licensing PUBLIC cloud_store leasehold_http leasehold_mail
+                  leasehold_service)
 leasehold_library(cloud_sync sync PUBLIC cloud_licensing)
 leasehold_library(cloud_outbox outbox PUBLIC cloud_licensing leasehold_mail)
 leasehold_library(cloud_spreadsheet spreadsheet PUBLIC cloud_licensing leasehold_output)

@@ -169,6 +169,24 @@ def test_a_customer_who_returns_in_time_keeps_everything(world, hook):
     assert (states(cloud), hook.calls) == (["active"], [])
 
 
+@pytest.mark.parametrize("has_old_license", [True, False])
+def test_credentials_follow_a_customer_who_is_renamed(world, hook, has_old_license):
+    clock = world.clock()
+    cloud = world.cloud(clock=clock).configure(LIVE + hook.config).start()
+    first, last = cloud.issue(), cloud.issue()
+    if has_old_license:
+        cloud.issue(until="2020-01-01")
+    record(cloud, "webhook", "vpn")
+    for license, owner in [(first, "acme"), (last, "globex")]:
+        cloud.run("change", license["license_id"], "--org", "globex")
+        assert cloud.json("credentials")["credentials"][0]["org_id"] == owner
+    pass_time(cloud, clock, days=1)
+    assert ledger(cloud) == []
+    for license in (first, last):
+        cloud.run("revoke", license["license_id"])
+    assert outcomes(cloud) == ["revoked"]
+
+
 def test_a_provider_that_is_not_set_up_fails_and_says_so(world):
     cloud = revoke_with(world, LIVE, ("webhook", "vpn"))
     assert ledger(cloud)[-1]["detail"] == "[offboarding.webhook] is not set up"

@@ -15,11 +15,22 @@ from harness.vendor import pass_time, rfc3339, stripe_digest
 
 NOW = int(time.time())
 MONTH, YEAR = NOW + 28 * DAY, NOW + 365 * DAY
+MORE_PRICES = """
+[stripe.prices.price_cam]
+product = "cam"
+[stripe.prices.price_gold]
+product = "cad"
+plan = "gold"
+borrow_days = 14
+overage_percent = 20
+features = ["cloud"]
+quotas = ["disk=5"]
+"""
 
 
 @pytest.fixture
 def stripe(world):
-    return Stripe(world.cloud().configure(STRIPE_CONFIG).start())
+    return Stripe(world.cloud().configure(STRIPE_CONFIG + MORE_PRICES).start())
 
 
 def licenses(stripe):
@@ -29,6 +40,15 @@ def licenses(stripe):
 def terms(stripe, *names):
     (license,) = licenses(stripe)
     return tuple(license[name] for name in names)
+
+
+def line(price, end, **members):
+    return {"amount": 100, "price": {"id": price}, "period": {"end": end}, **members}
+
+
+def problem(stripe):
+    (order,) = stripe.cloud.json("orders")["orders"]
+    return order["problem"]
 
 
 def test_from_a_payment_to_the_ledger(world):
@@ -144,13 +164,111 @@ def test_a_cancellation_that_comes_first_leaves_what_was_paid_for(stripe):
 
 
 def test_the_first_invoice_sets_the_end_and_later_ones_never_shorten_it(stripe):
-    stripe.send(stripe.checkout(metadata={"product": "cad", "seats": "7", "org": "acme"}))
+    stripe.send(stripe.checkout(metadata={"product": "cad", "seats": "7", "org_id": "acme"}))
     credit = {"amount": -100, "period": {"end": YEAR}}
     stripe.send(stripe.invoice(NOW + 3 * DAY, "price_unknown", lines=[credit]))
     assert terms(stripe, "org_id", "seats", "valid_until") == ("acme", 7, rfc3339(NOW + 3 * DAY))
     stripe.cloud.run("extend", licenses(stripe)[0]["license_id"], "--until", rfc3339(YEAR))
     stripe.send(stripe.invoice(MONTH, "price_unknown"))
     assert terms(stripe, "valid_until") == (rfc3339(YEAR),)
+
+
+@pytest.mark.parametrize(("named", "seats"), [({}, [10, 2]), ({"seats": "7"}, [7, 7])])
+def test_without_a_table_seats_follow_the_quantity_unless_named(stripe, named, seats):
+    stripe.send(stripe.checkout(metadata={"product": "cad", **named}))
+    for quantity, expected in zip([10, 2], seats):
+        assert stripe.send(stripe.invoice(MONTH, "price_unknown", quantity))["problem"] == ""
+        assert terms(stripe, "seats") == (expected,)
+
+
+@pytest.mark.parametrize("price", ["price_cam", "price_support"])
+def test_an_invoice_for_another_item_changes_neither_product_nor_end(stripe, price):
+    stripe.send(stripe.checkout(), stripe.invoice(MONTH))
+    assert price in stripe.send(stripe.invoice(YEAR, price))["problem"]
+    assert terms(stripe, "product", "seats", "valid_until") == ("cad", 5, rfc3339(MONTH))
+    assert price in stripe.send(stripe.invoice(MONTH + DAY))["problem"]
+    stripe.cloud.run("dismiss-order", "sub_1")
+    assert stripe.send(stripe.invoice(MONTH + 2 * DAY))["problem"] == ""
+    assert terms(stripe, "valid_until") == (rfc3339(MONTH + 2 * DAY),)
+
+
+def test_another_item_does_not_take_over_an_order_whose_checkout_is_late(stripe):
+    stripe.send(stripe.invoice(MONTH), stripe.invoice(YEAR, "price_cam"), stripe.checkout())
+    assert terms(stripe, "product", "valid_until") == ("cad", rfc3339(MONTH))
+    assert "price_cam" in problem(stripe)
+
+
+def test_of_several_lines_the_licenses_own_counts(stripe):
+    stripe.send(stripe.checkout(), stripe.invoice(MONTH))
+    others = [line("price_pro", YEAR), line("price_support", YEAR)]
+    assert stripe.send(stripe.invoice(MONTH + DAY, lines=others))["problem"] == ""
+    stripe.send(stripe.invoice(MONTH + 2 * DAY, lines=[line("price_cam", YEAR)]))
+    assert "is for cam" in problem(stripe)
+    expected = ("cad", "team", rfc3339(MONTH + 2 * DAY))
+    assert terms(stripe, "product", "plan", "valid_until") == expected
+
+    kind = "subscription_item_details"
+    prorations = [{"proration": True}, {"parent": {"type": kind, kind: {"proration": True}}}]
+    left_behind = [line("price_team", MONTH, **members) for members in prorations]
+    stripe.send(stripe.invoice(YEAR, "price_pro", lines=left_behind))
+    assert terms(stripe, "plan", "valid_until") == ("pro", rfc3339(YEAR))
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_newest_invoice_decides_the_plan_and_the_furthest_the_end(stripe, step):
+    invoices = [stripe.invoice(YEAR), stripe.invoice(MONTH, "price_pro")]
+    stripe.send(stripe.checkout(), *invoices[::step])
+    stripe.send(stripe.invoice(NOW + DAY, created=NOW - 30 * DAY))
+    assert terms(stripe, "plan", "seats", "valid_until") == ("pro", 20, rfc3339(YEAR))
+    actions = [entry["action"] for entry in stripe.cloud.json("audit")["entries"]]
+    assert actions.count("payment_ends_earlier") == (step == 1)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_an_invoice_pays_for_an_unpaid_checkout_unless_it_is_free(stripe, step):
+    events = [stripe.checkout(payment_status="unpaid"), stripe.invoice(NOW + DAY, total=0)]
+    stripe.send(*events[::step], stripe.checkout("checkout.session.async_payment_failed"))
+    assert licenses(stripe) == []
+    stripe.send(stripe.invoice(MONTH))
+    assert terms(stripe, "seats", "valid_until") == (5, rfc3339(MONTH))
+
+
+@pytest.mark.parametrize("price", ["price_team", "price_later"])
+def test_a_downgrade_takes_back_what_the_old_price_set(stripe, price):
+    stripe.send(stripe.checkout(), stripe.invoice(MONTH, "price_gold"))
+    stripe.cloud.run("change", licenses(stripe)[0]["license_id"], "--cluster-size", 3)
+    if stripe.send(stripe.invoice(YEAR, price))["problem"]:
+        stripe.cloud.configure(STRIPE_CONFIG.replace("price_team", price)).restart()
+        eventually(lambda: not problem(stripe))
+    assert terms(stripe, "borrow_days", "overage_percent", "cluster_size") == (0, 0, 3)
+    expected = ("team", {"render": True}, {}, rfc3339(YEAR))
+    assert terms(stripe, "plan", "features", "quotas", "valid_until") == expected
+
+
+def test_a_cancelled_license_runs_to_the_end_of_an_invoice_paid_before(stripe):
+    paid, cancellation = stripe.invoice(YEAR), stripe.cancellation()
+    stripe.send(stripe.checkout(metadata={"price_id": "price_team"}), cancellation)
+    provisional = terms(stripe, "valid_until")
+    stripe.send(stripe.invoice(YEAR + DAY))
+    assert terms(stripe, "valid_until") == provisional
+    stripe.send(paid)
+    assert terms(stripe, "valid_until") == (rfc3339(YEAR),)
+
+
+def test_metadata_counts_only_under_a_fields_exact_name(stripe):
+    metadata = {"from": "newsletter", "customer": "42", "Seats": "many", "plan": "launch"}
+    stripe.send(stripe.checkout(metadata=metadata), stripe.invoice(MONTH))
+    assert terms(stripe, "org_id", "seats", "plan") == ("cus_1", 5, "launch")
+
+
+def test_a_key_that_cannot_be_mailed_is_logged_and_not_queued(world):
+    cloud = world.cloud().configure(STRIPE_CONFIG + Inbox(world).start().config).start()
+    stripe = Stripe(cloud)
+    buyer = {"email": "jörg@example.com"}
+    sale = stripe.send(stripe.checkout(customer_details=buyer), stripe.invoice(MONTH))
+    assert "stripe.key_not_mailed" in cloud.log()
+    assert cloud.json("outbox")["items"] == []
+    assert "ASCII address" in cloud.run("remind", sale["license_id"], status=1).stderr
 
 
 def test_a_revoked_license_stays_revoked(stripe):

@@ -76,6 +76,15 @@ def test_mistakes_are_named_and_change_nothing(api):
     assert [entry["action"] for entry in api("audit")["entries"]] == ["issued"]
 
 
+def test_only_the_word_never_takes_an_end_away(api):
+    license = api("licenses", TERMS).json
+    refusals = [api.act(license, action, valid_until=None) for action in ("extend", "change")]
+    refusals.append(api("extend", {"license_ids": [license["license_id"]], "valid_until": None}))
+    refusals.append(api("licenses", {**TERMS, "valid_until": None}))
+    assert [refusal.status for refusal in refusals] == [400] * 4
+    assert api.act(license, "extend", valid_until="never")["valid_until"] is None
+
+
 def test_licenses_are_filtered_and_extended_together(cloud, api):
     soon = cloud.issue(until=in_days(5), plan="team", company="Ångström Ltd")
     ended = cloud.issue(org="old", until="2020-01-01")

@@ -56,6 +56,19 @@ def test_an_export_imports_into_a_fresh_cloud_with_the_same_terms_and_keys(world
     assert "0 created, 0 updated, 5 unchanged" in import_text(fresh, text).stdout
 
 
+def test_whatever_was_done_to_a_license_its_export_imports(world, cloud):
+    id, api = cloud.issue()["license_id"], AdminApi(cloud.start())
+    cloud.run("change", id, "--seats", 0)
+    assert api(f"licenses/{id}/change", {"org_id": " "}).status == 400
+    assert api(f"licenses/{id}/suspend?reason={'%ff' * 300}", {}).status == 400
+    assert api(f"licenses/{id}/suspend?reason=%ff%1b", {})["status_reason"] == r"\xff\x1b"
+    text, fresh = cloud.run("export").stdout, world.cloud()
+    too_long = text.replace(r"\xff", "x" * 1024)
+    assert "column status_reason" in import_text(fresh, too_long, status=1).stderr
+    import_text(fresh, text.replace(r"\x1b", "\x1b"))
+    assert licenses(fresh) == licenses(cloud)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_it_reads_what_spreadsheets_save(cloud, encoding):
     rows = [

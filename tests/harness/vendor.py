@@ -111,7 +111,7 @@ class Stripe:
         }
         return self.event(kind, {**session, **members})
 
-    def invoice(self, end, price="price_team", quantity=1, before_basil=False, lines=()):
+    def invoice(self, end, price="price_team", quantity=1, before_basil=False, lines=(), **members):
         line = {"amount": 4900, "quantity": quantity, "period": {"start": self.now(), "end": end}}
         invoice = {"id": "in_1", "period_end": self.now(), "lines": {"data": [line, *lines]}}
         if before_basil:
@@ -120,7 +120,7 @@ class Stripe:
         else:
             line["pricing"] = {"price_details": {"price": price}}
             invoice["parent"] = {"subscription_details": {"subscription": "sub_1"}}
-        return self.event("invoice.paid", invoice)
+        return self.event("invoice.paid", {**invoice, "total": 4900, **members})
 
     def cancellation(self):
         return self.event("customer.subscription.deleted", {"id": "sub_1"})

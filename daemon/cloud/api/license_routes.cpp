@@ -26,6 +26,10 @@ Result<Json> license_fields_in(const Json& body) {
     if (column == nullptr || column->name != name || column->type == Column::Type::identity) {
       return fail("bad_request", "'{}' is not a field of a license", printable(name));
     }
+    // A caller's unset variable must not give a license away for good.
+    if (column->type == Column::Type::end && !given.has(name)) {
+      return fail("bad_request", "'{}' is null: give a date, a time or \"never\"", name);
+    }
     if (given.is_text(name)) {
       auto value = column->read(given.text(name));
       if (!value) {
@@ -180,7 +184,7 @@ Result<http::Response> extend_many(const AdminCall& call) {
     return fail("bad_request", "'license_ids' must name at least one license");
   }
   return call.write([&](Work& work) -> Result<Json> {
-    work.actor.reason = reason;
+    work.actor.reason = printable(reason);
     Json extended = Json::array();
     Json skipped = Json::array();
     for (const std::string& id : std::set(listed.begin(), listed.end())) {

@@ -1,6 +1,7 @@
 #include "daemon/cloud/licensing/cloud.hpp"
 
 #include "common/base/files.hpp"
+#include "common/base/text.hpp"
 #include "daemon/cloud/store/audit.hpp"
 
 namespace leasehold::cloud {
@@ -18,6 +19,7 @@ Cloud::Cloud(const std::string& folder, Database database, const std::string& pa
     : folder_(folder), clock_(clock), database_(std::move(database)), keys_(folder, passphrase) {}
 
 Work Cloud::begin(Actor actor) {
+  actor.reason = printable(actor.reason);
   const PreciseTime now = clock_.precise_now();
   return {database_, keys_, now, std::chrono::floor<Seconds>(now), std::move(actor)};
 }

@@ -4,7 +4,6 @@
 
 #include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
-#include "daemon/cloud/store/licenses.hpp"
 #include "daemon/cloud/store/outbox.hpp"
 
 namespace leasehold::cloud {
@@ -62,6 +61,11 @@ std::string_view complaint_about(Provider provider, std::string_view target) {
 std::string describe_credential(const Credential& credential) {
   return fmt::format("{}: {} {} of {}", credential.id, provider_name(credential.provider),
                      credential.target, credential.org_id);
+}
+
+bool is_in_force(const License& license, Time now) {
+  return license.status != LicenseStatus::revoked &&
+         !license.terms.has_ended(now - license.terms.expiry_grace);
 }
 
 }  // namespace
@@ -124,13 +128,31 @@ Result<Credential> remove_credential(Work& work, const std::string& id) {
   return std::move(*credential);
 }
 
+void move_credentials_with(Work& work, const License& before, const License& after) {
+  const std::string& old_org = before.terms.org_id;
+  if (old_org == after.terms.org_id) {
+    return;
+  }
+  const bool counts = is_in_force(before, work.now) || is_in_force(after, work.now);
+  const bool was_last = licenses_of_org(work.database, old_org).empty() ||
+                        (counts && departure_reason(work, old_org));
+  for (Credential& credential : credentials_of(work.database, old_org)) {
+    if (was_last && credential.state != CredentialState::revoked) {
+      work.audit("credential_moved", after.id, {},
+                 fmt::format("{}, to {}", describe_credential(credential), after.terms.org_id));
+      credential.org_id = after.terms.org_id;
+      save_credential(work.database, credential);
+    }
+  }
+}
+
 std::optional<std::string> departure_reason(Work& work, const std::string& org_id) {
   std::optional<std::string> reason;
   Time latest = Time::min();
   for (const License& license : licenses_of_org(work.database, org_id)) {
     const bool revoked = license.status == LicenseStatus::revoked;
     const protocol::Terms& terms = license.terms;
-    if (!revoked && !terms.has_ended(work.now - terms.expiry_grace)) {
+    if (is_in_force(license, work.now)) {
       return std::nullopt;
     }
     const Time ended = revoked ? license.status_at : *terms.valid_until + terms.expiry_grace;

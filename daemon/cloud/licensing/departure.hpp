@@ -6,6 +6,7 @@
 
 #include "daemon/cloud/licensing/cloud.hpp"
 #include "daemon/cloud/store/credentials.hpp"
+#include "daemon/cloud/store/licenses.hpp"
 
 // When a customer has left, and which credentials are then to be revoked. A customer is an org_id.
 namespace leasehold::cloud {
@@ -18,6 +19,10 @@ std::string offboarding_kind(Provider provider);
 Result<Credential> add_credential(Work& work, const Json& fields);
 // Forgets a credential without revoking it.
 Result<Credential> remove_credential(Work& work, const std::string& id);
+
+// After a change of a license's org_id: if the old name is left with no license, or has lost its
+// last one in force, its credentials go along.
+void move_credentials_with(Work& work, const License& before, const License& after);
 
 // Why the customer counts as gone: every license is revoked, or past its end and its expiry grace.
 std::optional<std::string> departure_reason(Work& work, const std::string& org_id);

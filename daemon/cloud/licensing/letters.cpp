@@ -2,6 +2,7 @@
 
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
+#include "common/mail/mail.hpp"
 #include "daemon/cloud/store/outbox.hpp"
 
 namespace leasehold::cloud {
@@ -14,7 +15,7 @@ std::string readable_time(Time time) {
 
 bool queue_letter(Work& work, const License& license, const std::string& once_key,
                   const std::string& subject, std::string_view text) {
-  if (license.email.empty() || read_setting(work.database, "mail") != "on") {
+  if (!mail::is_address(license.email) || read_setting(work.database, "mail") != "on") {
     return false;
   }
   const std::string body =

@@ -76,6 +76,11 @@ Status apply_fields(License& license, const Json& fields, Time now) {
     // It is being ended, or recorded, after the fact.
     terms.valid_from = *terms.valid_until - Days(1);
   }
+  for (const char* name : {"org_id", "product"}) {
+    if (given.has(name) && trim(given.text(name)).empty()) {
+      given.reject(name, "must not be blank");  // an export would have an empty cell
+    }
+  }
   read_records(license, given);
   license.marked_expired = license.marked_expired && terms.has_ended(now);
   license.terms = std::move(terms);

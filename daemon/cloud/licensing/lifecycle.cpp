@@ -3,6 +3,7 @@
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
 #include "common/crypto/digest.hpp"
+#include "common/mail/mail.hpp"
 #include "common/protocol/sync_request.hpp"
 #include "daemon/cloud/licensing/departure.hpp"
 #include "daemon/cloud/licensing/letters.hpp"
@@ -39,6 +40,7 @@ Result<License> apply_and_audit(Work& work, const License& before, const Json& f
     work.audit(action, license.id, license.site_id, std::move(changes));
   }
   LEASEHOLD_CHECK(place_as_asked(work, license, fields));
+  move_credentials_with(work, before, license);
   return license;
 }
 
@@ -64,23 +66,24 @@ IssuedLicense draft_license(Work& work) {
           key};
 }
 
-Status add_license(Work& work, License& license, const Json& fields, const char* action) {
+Status add_license(Work& work, License& license, const Json& fields, Origin origin) {
   LEASEHOLD_CHECK(apply_fields(license, fields, work.now));
   const protocol::Terms& terms = license.terms;
-  if (terms.seats == 0 && terms.trial == Days(0) && terms.trial_uses == 0 && terms.quotas.empty()) {
+  if (origin != Origin::restored && terms.seats == 0 && terms.trial == Days(0) &&
+      terms.trial_uses == 0 && terms.quotas.empty()) {
     return fail("bad_request",
                 "'seats' must be at least 1, unless the license is for trials or quotas");
   }
   save_license(work.database, license);
   work.audit(
-      action, license.id, {},
+      origin == Origin::issued ? "issued" : "imported", license.id, {},
       fmt::format("{} of {} for {}", count_of(terms.seats, "seat"), terms.product, terms.org_id));
   return place_as_asked(work, license, fields);
 }
 
 Result<IssuedLicense> issue_license(Work& work, const Json& fields) {
   IssuedLicense issued = draft_license(work);
-  LEASEHOLD_CHECK(add_license(work, issued.license, fields, "issued"));
+  LEASEHOLD_CHECK(add_license(work, issued.license, fields, Origin::issued));
   issued.mailed = mail_key(work, issued.license, issued.key);
   return issued;
 }
@@ -183,6 +186,10 @@ Result<License> remind_owner(Work& work, const std::string& id) {
   }
   if (license.email.empty()) {
     return fail("no_address", "{} has no email address; give it one first", id);
+  }
+  if (!mail::is_address(license.email)) {
+    return fail("no_address", "mail cannot be sent to {}; give {} a plain ASCII address",
+                license.email, id);
   }
   if (!mail_reminder(work, license, crypto::random_token())) {
     return fail("mail_off", "mail is not set up; see [mail] in the configuration");

@@ -31,8 +31,11 @@ Json fields_of(const License& license);
 
 // An active license with a new id and key, and no terms yet. Nothing is stored.
 IssuedLicense draft_license(Work& work);
-// Sets the fields on a draft and stores it. `action` is for the audit trail.
-Status add_license(Work& work, License& license, const Json& fields, const char* action);
+// One that is restored from an export may have had its seats taken away; a new one must grant
+// something.
+enum class Origin { issued, imported, restored };
+// Sets the fields on a draft and stores it.
+Status add_license(Work& work, License& license, const Json& fields, Origin origin);
 
 // Both mail the key, if mail is set up and the license has an address and is live.
 Result<IssuedLicense> issue_license(Work& work, const Json& fields);

@@ -6,6 +6,7 @@
 #include "common/service/log.hpp"
 #include "daemon/cloud/licensing/letters.hpp"
 #include "daemon/cloud/licensing/lifecycle.hpp"
+#include "daemon/cloud/payments/invoices.hpp"
 
 namespace leasehold::cloud {
 namespace {
@@ -51,8 +52,17 @@ Json buyer_fields(const Order& order, Time now) {
   return fields;
 }
 
+Result<Offer> metadata_offer(const Order& order) {
+  return Offer::read_metadata(Fields(order.checkout).text_map("metadata"));
+}
+
+void mark_applied(Order& order, Json fields) {
+  order.applied = {order.price_id, order.quantity, order.invoiced_at.has_value(),
+                   std::move(fields)};
+}
+
 Status issue_for(Work& work, Order& order, const StripeOptions& options) {
-  auto metadata = Offer::read(Fields(order.checkout).text_map("metadata"));
+  auto metadata = metadata_offer(order);
   if (!metadata) {
     return metadata.error().within("its metadata is wrong");
   }
@@ -80,74 +90,73 @@ Status issue_for(Work& work, Order& order, const StripeOptions& options) {
   IssuedLicense draft = draft_license(work);
   draft.license.subscription = is_subscription(order) ? order.id : "";
   draft.license.cancelled_at = order.cancelled_at;
-  LEASEHOLD_CHECK(add_license(work, draft.license, fields, "issued"));
+  LEASEHOLD_CHECK(add_license(work, draft.license, fields, Origin::issued));
   order.license_id = draft.license.id;
+  mark_applied(order, priced.fields);
   if (!mail_key(work, draft.license, draft.key) && draft.license.is_live(work.now)) {
     log::warning("stripe.key_not_mailed",
-                 "{} has no address, or mail is off; run 'leasehold-cloud reissue-key {}'",
+                 "{} has no usable address, or mail is off; run 'leasehold-cloud reissue-key {}'",
                  order.id, order.license_id);
   }
   return {};
 }
 
-Status apply_price(Work& work, const Order& order, const std::string& old_price_id,
-                   const StripeOptions& options) {
-  const auto offer = priced_offer(order, options);
-  const auto metadata = Offer::read(Fields(order.checkout).text_map("metadata"));
-  if (!offer) {
-    const bool is_by_metadata = metadata && Fields(metadata->fields).has("product");
-    return is_by_metadata
-               ? Status()
-               : fail("not_found", "its new price, [stripe.prices.{}], is not configured",
-                      order.price_id);
+// The changes that take back the terms of one price, and set those of another.
+Json replacing(const Json& old_fields, const Json& new_fields) {
+  const Json defaults = protocol::Terms().to_json().erase("org_id");
+  Json changes = Json::object();
+  for (const std::string& name : Fields(old_fields).names()) {
+    if (Fields(defaults).has(name)) {
+      changes.set(name, Fields(defaults).raw(name));
+    }
   }
-  Json fields = offer->fields;
-  const auto old = options.offers.find(old_price_id);
+  changes.merge(new_fields);
   for (const char* list : {"features", "quotas"}) {
     Json members = Json::object();
-    if (old != options.offers.end()) {
-      for (const std::string& name : Fields(old->second.fields).object(list).names()) {
-        members.set(name, nullptr);
-      }
+    for (const std::string& name : Fields(old_fields).object(list).names()) {
+      members.set(name, nullptr);
     }
-    fields.set(list, members.merge(Fields(offer->fields).object(list).whole()));
+    changes.set(list, members.merge(Fields(new_fields).object(list).whole()));
   }
-  // The checkout's metadata describes what was first bought, and so overrides only that.
-  if (metadata && !order.invoiced_at) {
-    fields.merge(metadata->fields);
+  return changes;
+}
+
+Status apply_price(Work& work, Order& order, const StripeOptions& options) {
+  const AppliedPrice& applied = order.applied;
+  if (applied.price_id == order.price_id && applied.quantity == order.quantity) {
+    mark_applied(order, applied.fields);
+    return {};
   }
-  LEASEHOLD_CHECK(
-      change_license(work, order.license_id, fields.erase("valid_from").erase("valid_until")));
+  const auto offer = priced_offer(order, options);
+  if (!offer && applied.fields != Json::object()) {
+    return fail("not_found", "[stripe.prices.{}] is not configured", order.price_id);
+  }
+  LEASEHOLD_TRY(metadata, metadata_offer(order));
+  Json changes = Json::object();
+  if (offer) {
+    // The checkout's metadata describes what was first bought, and so overrides only that.
+    changes =
+        replacing(applied.fields,
+                  applied.is_invoiced ? offer->fields : Json(offer->fields).merge(metadata.fields));
+  } else if (!Fields(metadata.fields).has("seats")) {
+    changes.set("seats", order.quantity);
+  }
+  changes.erase("product").erase("valid_from").erase("valid_until");
+  LEASEHOLD_CHECK(change_license(work, order.license_id, changes));
+  mark_applied(order, offer.value_or(Offer()).fields);
   return {};
 }
 
 }  // namespace
 
 void fulfil(Work& work, Order& order, const StripeOptions& options) {
-  if (order.paid && order.license_id.empty() && !order.dismissed) {
+  if (order.paid && order.checkout != Json() && order.license_id.empty() && !order.dismissed) {
     set_problem(order, issue_for(work, order, options));
   }
-}
-
-void change_plan(Work& work, Order& order, const std::string& old_price_id,
-                 const StripeOptions& options) {
-  set_problem(order, apply_price(work, order, old_price_id, options));
-}
-
-void extend_to_paid_end(Work& work, Order& order) {
-  const auto present = find_license(work.database, order.license_id).value().terms.valid_until;
-  // The first invoice replaces the provisional end. Time that the vendor has added is kept.
-  const bool is_provisional =
-      present && present == std::exchange(order.provisional_end, std::nullopt);
-  const bool is_later = present && order.paid_through > present;
-  if (is_later || is_provisional) {
-    const auto moved = is_later
-                           ? extend_license(work, order.license_id, order.paid_through)
-                           : change_license(work, order.license_id,
-                                            Json::object({{"valid_until", order.paid_through}}));
-    if (!moved) {
-      work.audit("payment_ignored", order.license_id, {}, moved.error().message);
-    }
+  if (!order.license_id.empty()) {
+    const Status held = apply_held_lines(work, order, options);
+    const Status priced = apply_price(work, order, options);
+    set_problem(order, priced ? held : priced);
   }
 }
 
@@ -158,6 +167,8 @@ Status dismiss_order(Work& work, const std::string& id) {
   }
   work.audit("order_dismissed", order->license_id, {}, fmt::format("{}: {}", id, order->problem));
   order->problem.clear();
+  order->held_lines.clear();
+  mark_applied(*order, order->applied.fields);
   order->dismissed = order->license_id.empty();
   save_order(work.database, *order);
   return {};
@@ -167,11 +178,7 @@ void retry_orders(Cloud& cloud, const StripeOptions& options) {
   cloud.apply({"stripe"}, [&](Work& work) {
     for (Order& order : orders_with_problems(work.database)) {
       work.actor.reason = order.id;
-      if (order.license_id.empty()) {
-        fulfil(work, order, options);
-      } else {
-        change_plan(work, order, {}, options);
-      }
+      fulfil(work, order, options);
       save_order(work.database, order);
     }
   });

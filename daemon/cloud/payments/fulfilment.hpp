@@ -7,16 +7,9 @@
 // Turning what Stripe has said into licenses. What cannot be done is left in Order::problem.
 namespace leasehold::cloud {
 
-// Issues the order's license, if it has none and enough is known.
+// Issues the order's license, if it has none and enough is known. Gives one that it has the terms
+// of its present price and quantity, in place of those of the price that it had.
 void fulfil(Work& work, Order& order, const StripeOptions& options);
-
-// Gives the order's license the terms of its present price and quantity, in place of those of the
-// price that it had.
-void change_plan(Work& work, Order& order, const std::string& old_price_id,
-                 const StripeOptions& options);
-
-// Moves the end of the order's license to what is paid for.
-void extend_to_paid_end(Work& work, Order& order);
 
 // Drops an order's problem. One that has no license will get none.
 Status dismiss_order(Work& work, const std::string& id);

@@ -50,6 +50,14 @@ Result<Offer> Offer::read(const std::map<std::string, std::string>& values) {
   return offer;
 }
 
+Result<Offer> Offer::read_metadata(std::map<std::string, std::string> metadata) {
+  std::erase_if(metadata, [](const auto& entry) {
+    const Column* column = find_column(entry.first);
+    return column != nullptr && column->name != entry.first;
+  });
+  return read(metadata);
+}
+
 StripeOptions StripeOptions::read(cli::Settings& settings) {
   StripeOptions options{settings.secret("stripe.webhook_secret")};
   for (const std::string& id : settings.children("stripe.prices")) {

@@ -19,6 +19,8 @@ struct Offer {
 
   // From names and values as in CSV, and `days`. Names that are not ours are passed over.
   static Result<Offer> read(const std::map<std::string, std::string>& values);
+  // Metadata serves other programs too, so only a field's exact name counts in it.
+  static Result<Offer> read_metadata(std::map<std::string, std::string> metadata);
 };
 
 struct StripeOptions {

@@ -5,6 +5,7 @@
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
 #include "daemon/cloud/payments/fulfilment.hpp"
+#include "daemon/cloud/payments/invoices.hpp"
 #include "daemon/cloud/store/licenses.hpp"
 
 namespace leasehold::cloud {
@@ -85,63 +86,49 @@ std::optional<Order> take_checkout(StripeEvent& event) {
   return order;
 }
 
-struct PaidLine {
-  Time end;
-  bool is_configured = false;
-  std::string price_id;
-  int64_t quantity = 1;
-};
-
 // The invoice's own period_end is that of the period before. Credits for unused time pay for
 // nothing.
-std::optional<PaidLine> paid_line(StripeEvent& event) {
-  std::optional<PaidLine> best;
+std::vector<PaidLine> paid_lines(StripeEvent& event) {
+  // An old invoice may be paid after a newer one.
+  const Time invoiced_at = event.object.has("created")
+                               ? protocol::read_numeric_date(event.object, "created")
+                               : event.created;
+  std::vector<PaidLine> lines;
   for (Fields& line : event.object.object("lines").objects("data")) {
     Fields period = line.object("period");
-    if (line.integer_or("amount", 0, INT64_MIN) < 0 || !period.has("end")) {
-      continue;
-    }
-    const PaidLine paid{protocol::read_numeric_date(period, "end"),
-                        event.options.offers.contains(price_of(line)), price_of(line),
-                        quantity_of(line)};
-    // An add-on that is billed further ahead does not pay for the license.
-    if (!best ||
-        std::pair(paid.is_configured, paid.end) >= std::pair(best->is_configured, best->end)) {
-      best = paid;
+    Fields parent = line.object("parent");
+    Fields details = parent.has("type") ? parent.object(parent.text("type")) : line;
+    const bool is_credit = line.integer_or("amount", 0, INT64_MIN) < 0 ||
+                           details.object("proration_details").has("credited_items");
+    if (!is_credit && period.has("end")) {
+      lines.push_back({price_of(line), quantity_of(line), invoiced_at,
+                       protocol::read_numeric_date(period, "end"),
+                       details.flag_or("proration", false)});
     }
   }
-  return best;
+  return lines;
 }
 
 std::optional<Order> take_invoice(StripeEvent& event) {
   const std::string subscription = first_of(
       {id_in(event.object, "subscription"),
        id_in(event.object.object("parent").object("subscription_details"), "subscription")});
-  const auto line = paid_line(event);
-  if (subscription.empty() || !line) {
+  const auto lines = paid_lines(event);
+  if (subscription.empty() || lines.empty()) {
     return std::nullopt;
   }
   Order order = order_for(event.work, subscription);
-  const bool has_license = !order.license_id.empty();
-  if (order.cancelled_at && (has_license || event.created > *order.cancelled_at)) {
+  // Until an invoice has come, the end of a cancelled license is only a guess.
+  const bool has_paid_end = !order.license_id.empty() && order.paid_through;
+  if (order.cancelled_at && (has_paid_end || event.created > *order.cancelled_at)) {
     event.work.audit("payment_ignored", order.license_id, {},
-                     "it came after the cancellation, and pays through " + format_time(line->end));
+                     "it came after the cancellation, and pays through " +
+                         format_time(std::ranges::max(lines, {}, &PaidLine::end).end));
     return order;
   }
-  // An old invoice that comes late neither shortens the license nor brings an old plan back.
-  if (std::pair(std::optional(line->end), std::optional(event.created)) >=
-      std::pair(order.paid_through, order.invoiced_at)) {
-    const std::string old_price_id = std::exchange(order.price_id, line->price_id);
-    const int64_t old_quantity = std::exchange(order.quantity, line->quantity);
-    if (has_license && (old_price_id != order.price_id || old_quantity != order.quantity)) {
-      change_plan(event.work, order, old_price_id, event.options);
-    }
-    order.invoiced_at = event.created;
-    order.paid_through = line->end;
-    if (has_license) {
-      extend_to_paid_end(event.work, order);
-    }
-  }
+  // Stripe calls an invoice over nothing paid, whatever becomes of the buyer's payment.
+  order.paid = order.paid || event.object.integer_or("total", 0, INT64_MIN) > 0;
+  apply_invoice(event.work, order, lines, event.options);
   return order;
 }
 

@@ -6,6 +6,7 @@
 #include "common/base/encoding.hpp"
 #include "common/base/text.hpp"
 #include "common/output/csv.hpp"
+#include "common/protocol/sync_request.hpp"
 #include "daemon/cloud/licensing/letters.hpp"
 #include "daemon/cloud/licensing/license_view.hpp"
 #include "daemon/cloud/licensing/lifecycle.hpp"
@@ -47,12 +48,18 @@ Result<Json> create_from(Work& work, const SheetRow& row, const ImportOptions& o
       identity.reject("key_hash", "belongs to another license; leave it empty for a new key");
     }
   }
+  const std::string reason = printable(identity.text_or("status_reason"));
+  if (reason.size() > protocol::max_reason_bytes) {
+    identity.reject("status_reason",
+                    fmt::format("must be at most {} bytes", protocol::max_reason_bytes));
+  }
   LEASEHOLD_CHECK(identity.status());
   if (status != LicenseStatus::active) {
-    license.status_reason = identity.text_or("status_reason");
+    license.status_reason = reason;
     bump_revocations(work.database, work.precise_now);
   }
-  LEASEHOLD_CHECK(add_license(work, license, row.fields, "imported"));
+  const Origin origin = identity.has("license_id") ? Origin::restored : Origin::imported;
+  LEASEHOLD_CHECK(add_license(work, license, row.fields, origin));
   Json result = license_summary(license, work.now).set("action", "created");
   if (!keeps_key && !options.dry_run) {
     result.set("license_key", draft.key.text())

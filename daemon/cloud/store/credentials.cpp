@@ -19,7 +19,7 @@ std::string for_org(std::string_view select, std::string_view org_id) {
 void save_credential(Database& database, const Credential& credential) {
   database.execute(
       "INSERT INTO credentials VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) "
-      "ON CONFLICT (id) DO UPDATE SET sealed_token = ?5, state = ?6",
+      "ON CONFLICT (id) DO UPDATE SET org_id = ?2, sealed_token = ?5, state = ?6",
       {credential.id, credential.org_id, provider_name(credential.provider), credential.target,
        credential.sealed_token, credential_state_name(credential.state), credential.created_at});
 }

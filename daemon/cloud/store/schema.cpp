@@ -188,7 +188,9 @@ CREATE TABLE orders (
   license_id TEXT NOT NULL,
   problem TEXT NOT NULL,
   dismissed INTEGER NOT NULL,
-  created_at INTEGER NOT NULL
+  created_at INTEGER NOT NULL,
+  applied TEXT NOT NULL,
+  held_lines TEXT NOT NULL
 );
 
 CREATE TABLE credentials (
