@@ -10,6 +10,11 @@ namespace {
 
 constexpr Milliseconds retry_pause{500};
 
+// A commit costs about as much processor time as several requests. So after one that was shared by
+// this many, the writer lets more gather. A request that comes alone never waits.
+constexpr size_t busy_batch = 3;
+constexpr std::chrono::microseconds gathering_time{500};
+
 // Runs `start` with a callback, and waits for that to be called.
 template <typename Start>
 bool await_outcome(Start start) {
@@ -144,15 +149,20 @@ void Journal::run() {
     return Record(ValueChange{"write_probe", std::to_string(system_clock().uptime().count())});
   };
   std::unique_lock lock(mutex_);
+  bool is_busy = false;
   while (!stopped_) {
     if (failing_) {
       wake_.wait_for(lock, retry_pause, [&] { return stopping_ || retry_now_; });
     } else {
       wake_.wait(lock, [&] { return stopping_ || !groups_.empty(); });
     }
+    if (is_busy && !stopping_) {
+      wake_.wait_for(lock, gathering_time, [&] { return stopping_; });
+    }
     retry_now_ = false;
     size_t groups = 0;
     std::vector<const Record*> batch = next_batch(groups);
+    is_busy = groups >= busy_batch;
     std::optional<Record> test_write;
     if (failing_ && batch.empty()) {
       batch.push_back(&test_write.emplace(probe()));
