@@ -1,4 +1,4 @@
-"""Power loss, a full disk and I/O errors, at each write of a checkout, an import and a migration."""
+"""The promises when the disk fills, fails, stalls or loses power."""
 
 import errno
 import http.client
