@@ -91,6 +91,16 @@ def test_a_restore_keeps_the_newer_floor_keys_and_reply(world):
     assert site.status()["licenses"][0]["seats"] == 1
 
 
+def test_a_restore_keeps_a_later_borrow_and_trial(world, cloud):
+    site = world.paired_site(cloud, seats=1, borrow_days=7, trial_uses=1)
+    site.run("backup", site.folder / "backup")
+    site.validate("laptop", borrow_for=86400)
+    site.seat_call("/trial/validate", "guest")
+    site.stop().run("restore", site.folder / "backup")
+    assert site.start().validate("other").outcome == (409, "no_seats")
+    assert site.seat_call("/trial/validate", "guest").outcome == (403, "trial_ended")
+
+
 def test_a_restore_does_not_undo_an_unpairing(site, backup):
     site.request("unpair")
     site.stop().run("restore", backup)

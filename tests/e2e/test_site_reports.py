@@ -8,6 +8,8 @@ import time
 
 import yaml
 
+import pytest
+
 from harness import ROOT, call, eventually, run
 from harness.etcd import Etcd, leader_of
 
@@ -122,6 +124,17 @@ def test_a_report_includes_what_is_happening_now(site):
     assert users["bob"]["denials"] == 1
     site.restart()
     assert site.json("report")["rows"][0]["checkouts"] == 3
+
+
+def test_a_lease_that_changes_its_size_is_reported_at_each_size(world):
+    clock = world.clock()
+    site = world.paired_site(world.cloud(), clock=clock, seats=100)
+    site.validate("pc", user="ann")
+    clock.set(hours=10)
+    site.validate("pc", count=100)
+    site.release("pc")
+    [ann] = site.json("report", "--by", "user")["rows"]
+    assert (ann["peak"], ann["seat_hours"]) == (100, pytest.approx(10, abs=1))
 
 
 def test_a_wrong_report_option_is_named(site):

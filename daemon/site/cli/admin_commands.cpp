@@ -48,6 +48,12 @@ std::string status_text(const Json& status) {
   for (Fields& warning : fields.objects("warnings")) {
     summary.add({"Warning:", warning.text("message")});
   }
+  for (Fields& license : fields.objects("licenses")) {
+    if (!license.text_or("reason").empty()) {
+      summary.add(
+          {"Reason:", fmt::format("{} ({})", license.text("reason"), license.text("license_id"))});
+    }
+  }
   std::string text = summary.text();
   if (const auto licenses = fields.objects("licenses"); !licenses.empty()) {
     text += "\n" + cli::table_of(licenses, {"license_id", "org_id", "product", "in_use", "seats",

@@ -44,7 +44,7 @@ struct Lease {
   std::string feature;
   Client client;
   int64_t count = 1;
-  Time granted_at;
+  Time granted_at;  // at this size
   Seconds longest_lifetime{0};
   std::optional<Time> borrowed_until;  // by the clock floor
   bool lingering = false;              // its holder has left, and a LINGER rule keeps the seat
@@ -60,6 +60,7 @@ struct LeaseChange {
     granted,
     borrowed,
     updated,
+    resized,  // the lease as it was; a change with its new size follows
     moved,
     lingering,
     // These end it.
@@ -84,8 +85,8 @@ struct LeaseChange {
   [[nodiscard]] bool ends_lease() const { return kind >= Kind::released; }
 };
 
-inline constexpr EnumNames<LeaseChange::Kind, 9> lease_change_name{
-    {"granted", "borrowed", "updated", "moved", "lingering", "released", "expired",
+inline constexpr EnumNames<LeaseChange::Kind, 10> lease_change_name{
+    {"granted", "borrowed", "updated", "resized", "moved", "lingering", "released", "expired",
      "released_by_admin", "withdrawn"}};
 
 // The present, as the rules of seats see it.

@@ -14,8 +14,7 @@ Error LicenseView::refusal() const {
                   format_time(terms().valid_from));
     case State::revoked:
     case State::suspended:
-      return fail(code, "The vendor has {} the {} license{}{}. Contact the vendor.", code, product,
-                  reason.empty() ? "" : ": ", reason);
+      return fail(code, "The vendor has {} the {} license. Contact the vendor.", code, product);
     case State::superseded:
       return fail(code, "The {} license has moved to another license server.", product);
     default:

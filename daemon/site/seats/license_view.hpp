@@ -17,7 +17,7 @@ struct LicenseView {
   std::string chain_id;
   std::string features_json;
   std::string masked_key;
-  std::string reason;  // the vendor's, for a revocation or a suspension
+  std::string reason;  // the vendor's, for stopping it; only an admin may see it
 
   [[nodiscard]] const std::string& id() const { return entitlement.license_id; }
   [[nodiscard]] const protocol::Terms& terms() const { return entitlement.terms; }

@@ -154,6 +154,10 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
   }
   wanted.license_id = license.id();
   wanted.is_surplus = false;
+  if (before && before->count != wanted.count) {
+    changes_.push_back({Kind::resized, static_cast<const Lease&>(*before), moment.now});
+    wanted.granted_at = moment.now;
+  }
   last_id_ = std::max(last_id_, wanted.id);
   book_.pool(request.product).queue().leave(wanted.holder);
   LiveLease& lease = book_.add(std::move(wanted));

@@ -30,7 +30,7 @@ void for_each_tenure(store::Database& database, Period period, Time now,
   database.for_each(
       "SELECT lease_id, product, license_id, user, device_id || char(10) || hostname, seats, "
       "at - held_for, at FROM audit WHERE at >= ?1 AND at - held_for <= ?2 "
-      "AND event IN ('released', 'expired', 'released_by_admin', 'withdrawn') "
+      "AND event IN ('released', 'expired', 'released_by_admin', 'withdrawn', 'resized') "
       "UNION ALL SELECT id, product, license_id, user, device_id || char(10) || hostname, count, "
       "granted_at, ?3 FROM leases WHERE ?3 >= ?1 AND granted_at <= ?2",
       {period.since, period.until, now}, [&](store::Row& row) {

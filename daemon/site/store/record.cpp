@@ -15,8 +15,9 @@ AuditEntry AuditEntry::of(const LeaseChange& change) {
       .lease_id = lease.id,
       .client = lease.client,
       .seats = lease.count,
-      .held_for =
-          change.ends_lease() ? std::max(change.at - lease.granted_at, Seconds(0)) : Seconds(0),
+      .held_for = change.ends_lease() || change.kind == LeaseChange::Kind::resized
+                      ? std::max(change.at - lease.granted_at, Seconds(0))
+                      : Seconds(0),
       .detail = lease.borrowed_until ? "borrowed until " + format_time(*lease.borrowed_until) : ""};
 }
 

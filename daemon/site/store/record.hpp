@@ -24,7 +24,7 @@ struct AuditEntry {
   LeaseId lease_id = 0;
   Client client;  // device_id, hostname, user and address
   int64_t seats = 0;
-  Seconds held_for{0};  // set when a lease ends
+  Seconds held_for{0};  // set when a lease ends, or changes its size
   std::string detail;
 
   static AuditEntry of(const LeaseChange& change);

@@ -76,7 +76,7 @@ const store::Schema& site_schema() {
 
 Result<std::unique_ptr<SqliteStore>> SqliteStore::open(const std::string& file) {
   LEASEHOLD_TRY(database, store::Database::open(file, site_schema()));
-  return std::unique_ptr<SqliteStore>(new SqliteStore(std::move(database)));
+  return std::make_unique<SqliteStore>(std::move(database));
 }
 
 StoredValues SqliteStore::load_values() {

@@ -19,6 +19,8 @@ class SqliteStore final : public JournalStore {
   // The file must exist: see store::Database::create.
   static Result<std::unique_ptr<SqliteStore>> open(const std::string& file);
 
+  explicit SqliteStore(store::Database database) : database_(std::move(database)) {}
+
   StoredValues load_values() override;
   void load_leases(const std::function<void(Lease)>& visit) override;
   [[nodiscard]] size_t batch_limit() const override { return 4096; }
@@ -30,8 +32,6 @@ class SqliteStore final : public JournalStore {
   std::vector<Record> recent_history(int64_t most);
 
  private:
-  explicit SqliteStore(store::Database database) : database_(std::move(database)) {}
-
   void put(const LeaseChange& change);
   void put(const AuditEntry& entry);
   void put(const ValueChange& change);

@@ -10,7 +10,8 @@ using protocol::State;
 
 std::string explain_standing(const Overview& overview, const LicenseView& license) {
   if (!license.standing.lends()) {
-    return (overview.refusal ? *overview.refusal : license.refusal()).message;
+    return (overview.refusal ? *overview.refusal : license.refusal()).message +
+           (license.reason.empty() ? "" : " The reason given: " + license.reason);
   }
   std::vector<std::string> messages;
   for (const protocol::Warning& warning : license.standing.warnings) {

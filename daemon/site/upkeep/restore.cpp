@@ -78,6 +78,30 @@ std::vector<ValueChange> newer_in_place(const StoredTrust& backup, const StoredT
   return kept;
 }
 
+// A borrowed token goes on working whatever the site forgets, and a trial must not start again.
+void keep_borrows_and_trials(const std::string& database, std::vector<Record>& records,
+                             Restored& restored) {
+  const size_t before = records.size();
+  try {
+    SqliteStore present(store::Database::open_reader(database));
+    for (const auto& [name, contents] : present.load_values()) {
+      if (name.starts_with("trial/")) {
+        records.emplace_back(ValueChange{name, contents});
+      }
+    }
+    present.load_leases([&](Lease lease) {
+      if (lease.borrowed_until) {
+        records.emplace_back(LeaseChange::copy_of(std::move(lease)));
+      }
+    });
+  } catch (const Fault&) {
+    // Damage is what a restore is for. What could be read before it is kept.
+  }
+  if (records.size() > before) {
+    restored.kept.emplace_back("borrows and trials");
+  }
+}
+
 Status amend(const std::string& database, const std::vector<Record>& records) {
   LEASEHOLD_TRY(opened, SqliteStore::open(database));
   opened->write_all(records);
@@ -180,6 +204,9 @@ Result<Restored> restore_site(const Restore& restore) {
         restored.kept.push_back(change.name);
       }
       records.emplace_back(std::move(change));
+    }
+    if (is_same_site) {
+      keep_borrows_and_trials(database_file(restore.state_folder), records, restored);
     }
   }
   if (backup.holdings.bundle) {
