@@ -81,7 +81,7 @@ class Living {
     }
     for (Handle* handle : handles_) {
       try {
-        static_cast<void>(handle->is_in_own_process() ? handle->release(false) : Status());
+        static_cast<void>(handle->is_in_own_process() ? handle->release() : Status());
       } catch (const std::exception&) {
         // The lease runs out by itself.
       }
@@ -94,42 +94,16 @@ class Living {
 
 }  // namespace
 
-// The threads that are inside the app's listener.
-struct Handle::Calls {
-  std::mutex mutex;
-  std::condition_variable ended;
-  std::set<std::thread::id> threads;
-
-  void make(const Listener& listener, const Notice& notice) {
-    std::unique_lock lock(mutex);
-    threads.insert(std::this_thread::get_id());
-    lock.unlock();
-    try {
-      listener(notice);
-    } catch (...) {
-      // On the library's thread it would end the app.
-    }
-    lock.lock();
-    threads.erase(std::this_thread::get_id());
-    ended.notify_all();
-  }
-};
-
 Handle::Handle(const char* product, const char* vendor_root)
     : process_(getpid()),
       product_(product != nullptr ? product : ""),
-      root_(root_from(vendor_root)),
-      calls_(std::make_shared<Calls>()) {
+      root_(root_from(vendor_root)) {
   Living::all().add(this);
 }
 
 Handle::~Handle() {
   Living::all().remove(this);
-  // A listener that released its own seat is still running, and no Seat waits for it.
-  std::unique_lock lock(calls_->mutex);
-  calls_->ended.wait(lock, [this] {
-    return calls_->threads.size() == calls_->threads.count(std::this_thread::get_id());
-  });
+  notifier_.stop();  // while the members that a listener may use are still there
 }
 
 bool Handle::is_in_own_process() const { return getpid() == process_; }
@@ -150,12 +124,7 @@ Status Handle::set(const std::string& name, const char* value) {
 
 void Handle::listen(Listener listener) {
   const std::lock_guard lock(mutex_);
-  listener_ = nullptr;
-  if (listener) {
-    listener_ = [calls = calls_, listener = std::move(listener)](const Notice& notice) {
-      calls->make(listener, notice);
-    };
-  }
+  listener_ = std::move(listener);
 }
 
 Result<Setup> Handle::setup() const {
@@ -203,7 +172,7 @@ Status Handle::acquire() {
     return seat->check();
   }
   LEASEHOLD_CHECK(made);
-  const auto seat = std::make_shared<Seat>(std::move(*made), listener_);
+  const auto seat = std::make_shared<Seat>(std::move(*made), notifier_.open(listener_));
   std::promise<Status> outcome;
   acquired_ = outcome.get_future().share();
   seat_ = seat;
@@ -222,11 +191,11 @@ Status Handle::acquire() {
   return acquired;
 }
 
-Status Handle::release(bool wait_for_listener) {
+Status Handle::release() {
   std::unique_lock lock(mutex_);
   const std::shared_ptr<Seat> seat = std::move(seat_);
   lock.unlock();
-  return seat ? seat->release(wait_for_listener) : Status();
+  return seat ? seat->release() : Status();
 }
 
 SeatView Handle::view() const {

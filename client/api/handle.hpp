@@ -15,6 +15,7 @@ class Handle {
  public:
   Handle(const char* product, const char* vendor_root);
   Handle(const Handle&) = delete;
+  // The one place that waits for the listener.
   ~Handle();
 
   // False in a child of fork(), where its threads are gone and its locks may be held for good.
@@ -24,7 +25,7 @@ class Handle {
   void listen(Listener listener);
 
   Status acquire();
-  Status release(bool wait_for_listener = true);
+  Status release();
 
   [[nodiscard]] SeatView view() const;
   // Reads the variables and the file anew.
@@ -34,14 +35,12 @@ class Handle {
   void renew_soon() const;
 
  private:
-  struct Calls;
-
   [[nodiscard]] std::shared_ptr<Seat> seat() const;
 
   const pid_t process_;
   const std::string product_;
   const Result<crypto::PublicKey> root_;
-  const std::shared_ptr<Calls> calls_;  // a listener may outlive this
+  Notifier notifier_;  // one for all its Seats, so that their events stay in order
 
   mutable std::mutex mutex_;
   cli::Arguments settings_;

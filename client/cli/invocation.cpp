@@ -1,5 +1,6 @@
 #include "client/cli/invocation.hpp"
 
+#include <algorithm>
 #include <cstdio>
 
 #include "common/base/build_info.hpp"
@@ -54,6 +55,14 @@ Result<Setup> Invocation::setup() const {
     return fail("usage", "the product is needed: give it as --product");
   }
   return setup(product);
+}
+
+bool Invocation::has_stored(std::string_view file_kind) const {
+  const StateFolder state(preferences.state);
+  return std::ranges::any_of(state.names(file_kind), [&](const std::string& name) {
+    const Json contents = state.peek(name);
+    return product.empty() || Fields(contents).text_or("product") == product;
+  });
 }
 
 void say(std::string_view text) {

@@ -19,6 +19,9 @@ struct Invocation {
   [[nodiscard]] Result<Setup> setup(const std::string& for_product) const;
   // Needs a product too.
   [[nodiscard]] Result<Setup> setup() const;
+
+  // True if a file of this kind is stored for any vendor, and for the product if one is named.
+  [[nodiscard]] bool has_stored(std::string_view file_kind) const;
 };
 
 // Writes "leasehold-seat: `text`" as a line on stderr.

@@ -80,6 +80,19 @@ int exit_status_for_signal(int number) {
   return exit_by_signal + number;
 }
 
+// Takes the signals that came while there is no command, and gives the first that is fatal.
+std::optional<int> take_early_signals(const Signals& signals) {
+  while (const auto signal = signals.take(Milliseconds(0))) {
+    if (Signals::is_fatal(signal->si_signo)) {
+      return signal->si_signo;
+    }
+    if (signal->si_signo == SIGTSTP) {
+      Signals::suffer(SIGTSTP);
+    }
+  }
+  return std::nullopt;
+}
+
 // Says each warning when it first appears.
 class WarningLog {
  public:
@@ -155,25 +168,30 @@ Result<int> run_with_seat(cli::Arguments arguments) {
   LEASEHOLD_TRY(setup, invocation.setup());
 
   const Signals signals;
-  Seat seat(std::move(setup), announce);
+  Notifier notifier;
+  Seat seat(std::move(setup), notifier.open(announce));
+  const auto give_up = [&](int signal) {
+    static_cast<void>(seat.release());
+    return exit_status_for_signal(signal);
+  };
   auto acquiring = std::async(std::launch::async, [&] { return seat.acquire(); });
   while (acquiring.wait_for(Milliseconds(50)) != std::future_status::ready) {
-    const auto signal = signals.take(Milliseconds(0));
-    if (signal && Signals::is_fatal(signal->si_signo)) {
-      static_cast<void>(seat.release());
-      return exit_status_for_signal(signal->si_signo);
-    }
-    if (signal && signal->si_signo == SIGTSTP) {
-      Signals::suffer(SIGTSTP);
+    if (const auto signal = take_early_signals(signals)) {
+      return give_up(*signal);
     }
   }
-  if (const Status acquired = acquiring.get(); !acquired) {
-    return exit_status_for(acquired.error());
-  }
-
+  const Status acquired = acquiring.get();
   const SeatView view = seat.view();
   WarningLog warnings;
   warnings.show(view);
+  // As late as can be: the terminal will not repeat to the command what it sent before the start.
+  if (const auto signal = take_early_signals(signals)) {
+    return give_up(*signal);
+  }
+  if (!acquired) {
+    return exit_status_for(acquired.error());
+  }
+
   const Holding held = view.keeper.holding().value_or(Holding());
   const auto child =
       Child::start(arguments.trailing,

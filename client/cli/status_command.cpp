@@ -33,6 +33,9 @@ std::optional<Json> describe_stored(const Setup& setup, HoldingKind kind,
 Result<std::vector<Json>> stored_here(const Invocation& invocation) {
   std::vector<Json> entries;
   if (!invocation.root) {
+    if (invocation.has_stored(borrow_file_kind) || invocation.has_stored(license_file_kind)) {
+      say("what is borrowed or activated here is shown only with --vendor-key, to verify it");
+    }
     return entries;
   }
   LEASEHOLD_TRY(setup, invocation.setup(invocation.product));
@@ -58,10 +61,7 @@ Result<std::vector<Json>> stored_here(const Invocation& invocation) {
 Result<Json> site_status(const Invocation& invocation) {
   SiteLink link(invocation.preferences, system_clock());
   Line line;
-  const auto is_status = [](const SiteReply& reply) {
-    return Fields(reply.body).has("licenses") ? Status() : fail("malformed", "it is not a status");
-  };
-  LEASEHOLD_TRY(reply, link.ask({.path = "/api/status", .accept = is_status}, link.errand(line)));
+  LEASEHOLD_TRY(reply, link.status(line));
   Json licenses = Json::array();
   for (Fields license : Fields(reply.body).objects("licenses")) {
     if (invocation.product.empty() || license.text_or("product") == invocation.product) {

@@ -1,3 +1,5 @@
+#include <set>
+
 #include "client/cli/commands.hpp"
 #include "client/cli/invocation.hpp"
 #include "client/core/seat.hpp"
@@ -19,12 +21,47 @@ std::function<Status(const cli::Arguments&)> with_invocation(Status (*work)(cons
   };
 }
 
+// The product is the one that was named, or else the one that is borrowed, or else empty.
+Result<Setup> setup_for_borrowed(const Invocation& invocation) {
+  LEASEHOLD_TRY(setup, invocation.setup(invocation.product));
+  if (setup.want.product.empty()) {
+    const auto borrowed = setup.stored_products(borrow_file_kind);
+    if (borrowed.size() > 1) {
+      return fail("usage", "seats of {} are borrowed; name one as --product",
+                  printable(join(borrowed, ", ")));
+    }
+    setup.want.product = borrowed.empty() ? "" : borrowed.front();
+  }
+  return setup;
+}
+
+Result<std::string> only_product_of_site(const Preferences& preferences) {
+  Line line;
+  LEASEHOLD_TRY(reply, SiteLink(preferences, system_clock()).status(line));
+  std::set<std::string> products;
+  for (Fields license : Fields(reply.body).objects("licenses")) {
+    products.insert(printable(license.text_or("product")));
+  }
+  if (products.empty()) {
+    return fail("not_found", "{} has no license to borrow from", reply.server);
+  }
+  if (products.size() > 1) {
+    return fail("usage", "the site has the products {}; name one as --product",
+                join(std::vector<std::string>(products.begin(), products.end()), ", "));
+  }
+  return *products.begin();
+}
+
 Status borrow_seat(const Invocation& invocation) {
   const auto length = parse_duration(invocation.arguments.text("for"));
   if (!length) {
     return cli::as_usage(length.error().within("--for"));
   }
-  LEASEHOLD_TRY(setup, invocation.setup());
+  LEASEHOLD_TRY(setup, setup_for_borrowed(invocation));
+  if (setup.want.product.empty()) {
+    LEASEHOLD_TRY(product, only_product_of_site(setup.preferences));
+    setup.want.product = product;
+  }
   LEASEHOLD_TRY(held, Seat(setup).borrow(*length));
   const Uptime now = setup.uptime();
   const Time until =
@@ -37,19 +74,18 @@ Status borrow_seat(const Invocation& invocation) {
 }
 
 Status return_seat(const Invocation& invocation) {
-  LEASEHOLD_TRY(setup, invocation.setup(invocation.product));
-  if (setup.want.product.empty()) {
-    const auto borrowed = setup.stored_products(borrow_file_kind);
-    if (borrowed.size() > 1) {
-      return fail("usage", "seats of {} are borrowed; name one as --product",
-                  printable(join(borrowed, ", ")));
-    }
-    setup.want.product = borrowed.empty() ? "" : borrowed.front();
+  bool returned = false;
+  std::string product;
+  // With nothing borrowed there is nothing to verify, and no root is needed.
+  if (invocation.root || invocation.has_stored(borrow_file_kind)) {
+    LEASEHOLD_TRY(setup, setup_for_borrowed(invocation));
+    LEASEHOLD_TRY(was_borrowed, Seat(setup).give_back());
+    returned = was_borrowed;
+    product = setup.want.product;
   }
-  LEASEHOLD_TRY(returned, Seat(setup).give_back());
   invocation.arguments.print(
       Json::object({{"returned", returned}}),
-      returned ? fmt::format("Returned the borrowed seat of {}.", printable(setup.want.product))
+      returned ? fmt::format("Returned the borrowed seat of {}.", printable(product))
                : "No seat is borrowed here.");
   return {};
 }
@@ -108,7 +144,7 @@ std::vector<cli::Command> stored_license_commands() {
        .options = {{"for", "DURATION", "For how long, such as 7d", cli::Option::Use::required},
                    {"count", "N", "Borrow this many seats"},
                    {"feature", "NAME", "Borrow only from a license with this feature"}},
-       .examples = {"borrow --product cad --for 7d"},
+       .examples = {"borrow --for 7d", "borrow --product cad --for 7d"},
        .run = with_invocation(borrow_seat)},
       {.name = "return",
        .summary = "Return a borrowed seat early",

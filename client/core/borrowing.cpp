@@ -116,7 +116,11 @@ void Borrowing::forget_if_over(Time site_time) const {
   if (!token) {
     return;
   }
-  if (Fields claims(token->claims()); protocol::read_numeric_date(claims, "exp") <= site_time) {
+  Fields claims(token->claims());
+  const Time start = protocol::read_numeric_date(claims, "iat");
+  const Time end = protocol::read_numeric_date(claims, "exp");
+  const Stopwatch watch = Stopwatch::read(stored.object("stopwatch")).advanced(setup_.machine);
+  if (end <= site_time && watch.age(start) >= end - start) {
     static_cast<void>(state_.remove(file_, "nonce", stored.text_or("nonce")));
   }
 }

@@ -25,7 +25,8 @@ class Borrowing {
   // False if nothing was borrowed. The token stops working here before the site frees its seat.
   Result<bool> give_back(Line& line);
 
-  // Removes a borrow that has ended by the site's clock. This machine's could be wrong.
+  // Removes a borrow that has ended both by the site's clock and by this machine's reckoning.
+  // Either could be wrong, and without the file the seat cannot be returned.
   void forget_if_over(Time site_time) const;
 
  private:

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <condition_variable>
 #include <mutex>
 #include <set>
@@ -34,6 +35,11 @@ struct Errand {
   Line& line;
   Uptime deadline;        // for all of it
   Milliseconds patience;  // with one server
+
+  // The same, but over within `length` of `now`, and with time for a second server.
+  [[nodiscard]] Errand cut_to(Uptime now, Milliseconds length) const {
+    return {line, std::min(deadline, now + length), std::min(patience, length / 2)};
+  }
 };
 
 }  // namespace leasehold::client

@@ -18,60 +18,89 @@ std::thread start_quiet_thread(std::function<void()> work) {
 }
 
 struct Notifier::Mailbox {
-  Listener listener;
+  struct Letter {
+    std::weak_ptr<const Listener> listener;  // gone once its channel is closed
+    Notice notice;
+
+    void deliver() const {
+      try {
+        if (const auto present = listener.lock()) {
+          (*present)(notice);
+        }
+      } catch (...) {
+        // On the library's thread it would end the app.
+      }
+    }
+  };
 
   std::mutex mutex;
   std::condition_variable changed;
-  std::deque<Notice> notices;
+  std::deque<Letter> letters;
   bool stopped = false;
   std::thread thread;
 
   void deliver() {
     std::unique_lock lock(mutex);
     for (;;) {
-      changed.wait(lock, [this] { return stopped || !notices.empty(); });
+      changed.wait(lock, [this] { return stopped || !letters.empty(); });
       if (stopped) {
         return;
       }
-      const Notice notice = std::move(notices.front());
-      notices.pop_front();
+      const Letter letter = std::move(letters.front());
+      letters.pop_front();
       lock.unlock();
-      listener(notice);
+      letter.deliver();
       lock.lock();
     }
   }
 };
 
-Notifier::Notifier(Listener listener) : mailbox_(std::make_shared<Mailbox>()) {
-  mailbox_->listener = std::move(listener);
-  if (mailbox_->listener) {
-    mailbox_->thread = start_quiet_thread([mailbox = mailbox_] { mailbox->deliver(); });
-  }
-}
-
-void Notifier::post(Notice notice) {
+void Notifier::Channel::post(Notice notice) {
   constexpr size_t most_waiting = 64;
-  const std::lock_guard lock(mailbox_->mutex);
-  if (mailbox_->notices.size() == most_waiting) {
-    mailbox_->notices.pop_front();
+  if (!mailbox_) {
+    return;
   }
-  mailbox_->notices.push_back(std::move(notice));
+  const std::lock_guard lock(mailbox_->mutex);
+  if (mailbox_->letters.size() == most_waiting) {
+    mailbox_->letters.pop_front();
+  }
+  mailbox_->letters.push_back({listener_, std::move(notice)});
   mailbox_->changed.notify_one();
 }
 
-void Notifier::stop(bool wait) {
+void Notifier::Channel::close() {
+  if (mailbox_) {
+    const std::lock_guard lock(mailbox_->mutex);
+    listener_.reset();
+  }
+}
+
+Notifier::Notifier() : mailbox_(std::make_shared<Mailbox>()) {}
+
+Notifier::Channel Notifier::open(Listener listener) {
+  Channel channel;
+  const std::lock_guard lock(mailbox_->mutex);
+  if (!listener || mailbox_->stopped) {
+    return channel;
+  }
+  if (!mailbox_->thread.joinable()) {
+    mailbox_->thread = start_quiet_thread([mailbox = mailbox_] { mailbox->deliver(); });
+  }
+  channel.mailbox_ = mailbox_;
+  channel.listener_ = std::make_shared<const Listener>(std::move(listener));
+  return channel;
+}
+
+void Notifier::stop() {
   std::unique_lock lock(mailbox_->mutex);
   mailbox_->stopped = true;
   mailbox_->changed.notify_one();
   std::thread thread = std::move(mailbox_->thread);
   lock.unlock();
-  if (!thread.joinable()) {
-    return;
-  }
-  if (wait && thread.get_id() != std::this_thread::get_id()) {
-    thread.join();
-  } else {
+  if (thread.get_id() == std::this_thread::get_id()) {
     thread.detach();
+  } else if (thread.joinable()) {
+    thread.join();
   }
 }
 

@@ -8,29 +8,42 @@
 
 namespace leasehold::client {
 
-// It must not throw.
+// What it throws is dropped.
 using Listener = std::function<void(const Notice&)>;
 
 // Starts a thread that takes none of the app's signals.
 std::thread start_quiet_thread(std::function<void()> work);
 
-// Calls a listener in order, on a thread of its own, so that one which shows a dialog holds up no
-// renewal.
+// Calls listeners one at a time and in order, on a thread of its own, so that one which shows a
+// dialog holds up no renewal. Only stop() ever waits for a call.
 class Notifier {
- public:
-  explicit Notifier(Listener listener);
-  Notifier(const Notifier&) = delete;
-  ~Notifier() { stop(true); }
-
-  void post(Notice notice);
-
-  // Drops the notices that are waiting. With `wait`, a call under way is waited for, unless this is
-  // that call.
-  void stop(bool wait);
-
- private:
   struct Mailbox;
 
+ public:
+  // One seat's way to its listener. It may outlive the Notifier.
+  class Channel {
+   public:
+    void post(Notice notice);
+    // Drops its notices that are waiting, and all later ones.
+    void close();
+
+   private:
+    friend class Notifier;
+
+    std::shared_ptr<Mailbox> mailbox_;
+    std::shared_ptr<const Listener> listener_;  // guarded by the mailbox's lock
+  };
+
+  Notifier();
+  Notifier(const Notifier&) = delete;
+  ~Notifier() { stop(); }
+
+  [[nodiscard]] Channel open(Listener listener);
+
+  // Waits for a call under way, unless this is that call. None begins afterwards.
+  void stop();
+
+ private:
   std::shared_ptr<Mailbox> mailbox_;  // the thread may outlive this
 };
 

@@ -11,6 +11,16 @@ namespace {
 constexpr Milliseconds longest_nap{1000};
 // An app that is closing is not kept for long.
 constexpr Seconds release_timeout{4};
+constexpr Seconds retry_pause{2};
+
+// What must differ for a reason to wait to be told again. A network error has timings in it.
+std::string gist_of(const Error& error) {
+  std::string gist = error.message;
+  if (error.code == "unreachable") {
+    std::erase_if(gist, [](char each) { return each >= '0' && each <= '9'; });
+  }
+  return gist;
+}
 
 }  // namespace
 
@@ -27,8 +37,8 @@ Json SeatView::to_json() const {
            problem ? protocol::Warning{problem->code, problem->message}.to_json() : Json());
 }
 
-Seat::Seat(Setup setup, Listener listener)
-    : setup_(std::move(setup)), notifier_(std::move(listener)), supply_(setup_) {}
+Seat::Seat(Setup setup, Notifier::Channel events)
+    : setup_(std::move(setup)), events_(std::move(events)), supply_(setup_) {}
 
 Seat::~Seat() {
   try {
@@ -40,18 +50,18 @@ Seat::~Seat() {
 
 void Seat::tell(std::optional<Notice> notice) {
   if (notice) {
-    notifier_.post(std::move(*notice));
+    events_.post(std::move(*notice));
   }
 }
 
-Result<Holding> Seat::wait_for_holding() {
+Result<Holding> Seat::wait_for_holding(Uptime start, Uptime deadline) {
   const Preferences& preferences = setup_.preferences;
-  const Uptime start = setup_.uptime();
-  std::string last_place;
+  std::string last_told;
+  Seconds denial_pause = retry_pause;
   for (bool is_first = true;; is_first = false) {
     std::unique_lock lock(supply_mutex_);
     Errand errand = supply_.site().link().errand(line_);
-    errand.deadline = std::min(errand.deadline, start + preferences.wait + preferences.timeout);
+    errand.deadline = std::min(errand.deadline, deadline);
     auto held = supply_.obtain(preferences.wait > Seconds(0), errand);
     const Milliseconds queue_pause = supply_.queue_pause();
     lock.unlock();
@@ -60,9 +70,6 @@ Result<Holding> Seat::wait_for_holding() {
     }
     const Error& error = held.error();
     const bool queued = error.code == "queued";
-    if (queued && std::exchange(last_place, error.message) != error.message) {
-      tell(Notice{Event::queued, error});
-    }
     // Even an app that does not wait sits out an election, and asks again for a lost answer.
     const bool passing = error.code == "standby" || (error.code == "unreachable" && is_first);
     const Seconds allowed =
@@ -73,19 +80,41 @@ Result<Holding> Seat::wait_for_holding() {
         (trouble != Trouble::no_seat && trouble != Trouble::unreachable)) {
       return Error{queued ? "no_seats" : error.code, error.message};
     }
-    if (!line_.pause(std::min(left, queued ? queue_pause : Milliseconds(passing ? 250 : 2000)))) {
+    const std::string gist = gist_of(error);
+    if (preferences.wait > Seconds(0) && std::exchange(last_told, gist) != gist) {
+      tell(Notice{Event::queued, error});
+    }
+    Milliseconds pause = passing ? Milliseconds(250) : retry_pause;
+    if (queued) {
+      pause = queue_pause;
+    } else if (trouble == Trouble::no_seat) {
+      // Not even a place in the queue: the request may never fit.
+      pause = std::exchange(denial_pause, std::min(denial_pause * 2, longest_denial_pause));
+    }
+    if (!line_.pause(std::min(left, pause))) {
       return Line::cut_error();
     }
   }
 }
 
 Status Seat::acquire() {
-  LEASEHOLD_TRY(held, wait_for_holding());
+  const Preferences& preferences = setup_.preferences;
+  const Uptime start = setup_.uptime();
+  const Uptime deadline = start + preferences.wait + preferences.timeout;
+  // The last moments are kept for giving back a seat whose grant did not arrive in time.
+  const Milliseconds kept = std::min(Milliseconds(preferences.timeout) / 5, Milliseconds(500));
+  auto held = wait_for_holding(start, deadline - kept);
+  if (!held) {
+    if (!line_.is_cut()) {
+      static_cast<void>(release_supply(deadline));
+    }
+    return held.error();
+  }
   const std::lock_guard lock(mutex_);
   if (line_.is_cut()) {
     return Line::cut_error();
   }
-  tell(keeper_.granted(std::move(held), setup_.uptime()));
+  tell(keeper_.granted(std::move(*held), setup_.uptime()));
   if (!renewer_.joinable()) {
     renewer_ = start_quiet_thread([this] { keep(); });
   }
@@ -137,8 +166,17 @@ void Seat::renew() {
   }
 }
 
-Status Seat::release(bool wait_for_listener) {
+Status Seat::release_supply(Uptime deadline) {
+  const std::lock_guard supply_lock(supply_mutex_);
+  Line last_word;
+  Errand errand = supply_.site().link().errand(last_word).cut_to(setup_.uptime(), release_timeout);
+  errand.deadline = std::min(errand.deadline, deadline);
+  return supply_.release(errand);
+}
+
+Status Seat::release() {
   line_.cut();
+  events_.close();
   std::unique_lock lock(mutex_);
   std::thread renewer = std::move(renewer_);
   lock.unlock();
@@ -148,16 +186,7 @@ Status Seat::release(bool wait_for_listener) {
   lock.lock();
   keeper_ = Keeper();
   lock.unlock();
-
-  std::unique_lock supply_lock(supply_mutex_);
-  Line last_word;
-  Errand errand = supply_.site().link().errand(last_word);
-  errand.deadline = std::min(errand.deadline, setup_.uptime() + release_timeout);
-  errand.patience = std::min<Milliseconds>(errand.patience, release_timeout / 2);
-  Status released = supply_.release(errand);
-  supply_lock.unlock();
-  notifier_.stop(wait_for_listener);
-  return released;
+  return release_supply(Uptime::max());
 }
 
 SeatView Seat::view() const {

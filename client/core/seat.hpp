@@ -25,14 +25,16 @@ struct SeatView {
 // method is safe from any thread, and from the listener.
 class Seat {
  public:
-  explicit Seat(Setup setup, Listener listener = {});
+  explicit Seat(Setup setup, Notifier::Channel events = {});
   ~Seat();
 
-  // Blocks for at most the preferences' `wait` and `timeout`. release() cuts it short.
+  // Blocks for at most the preferences' `wait` and `timeout`. release() cuts it short. If it fails,
+  // it has tried to leave no seat and no place in a queue behind.
   Status acquire();
 
-  // Fails if the site could not be told; the seat is then free once its lease ends.
-  Status release(bool wait_for_listener = true);
+  // Fails if the site could not be told; the seat is then free once its lease ends. It does not
+  // wait for the listener.
+  Status release();
 
   [[nodiscard]] SeatView view() const;
   // Why a seat that was acquired is not in force now.
@@ -47,14 +49,15 @@ class Seat {
   void renew_soon();
 
  private:
-  Result<Holding> wait_for_holding();
+  Result<Holding> wait_for_holding(Uptime start, Uptime deadline);
+  Status release_supply(Uptime deadline);
   void keep();
   void renew();
   void tell(std::optional<Notice> notice);
 
   const Setup setup_;
   Line line_;
-  Notifier notifier_;
+  Notifier::Channel events_;
 
   std::mutex supply_mutex_;  // held across exchanges, each of which has a deadline; taken first
   Supply supply_;

@@ -98,7 +98,7 @@ SiteLink::Attempt SiteLink::ask_one(const std::string& server, const SiteCall& c
                  server, answer->status)};
   }
   if (reason == "queued" && call.queued) {
-    call.queued(Seconds(fields.integer_or("retry_in", 1, 1, 60)));
+    call.queued(server, Seconds(fields.integer_or("retry_in", 1, 1, 60)));
   }
   return {Error{reason, printable(fields.text_or("message", reason).substr(0, 2048))},
           reason == "standby" ? leader_address(fields.text_or("leader")) : ""};
@@ -116,7 +116,13 @@ Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
                 "LEASEHOLD_SERVER or {}",
                 default_config_file);
   }
-  std::set<std::string> asked;
+  Errand each = errand;
+  if (call.tell_all) {
+    each.patience =
+        std::min(errand.patience, (errand.deadline - clock_.uptime()) / std::ssize(waiting));
+  }
+  std::set<std::string> asked{call.except};
+  std::optional<SiteReply> reply;
   std::optional<Error> error;
   for (int hops = 0; !waiting.empty() && (!error || clock_.uptime() < errand.deadline);) {
     const std::string server = std::move(waiting.front());
@@ -124,19 +130,27 @@ Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
     if (!asked.insert(server).second) {
       continue;
     }
-    Attempt attempt = ask_one(server, call, errand);
+    Attempt attempt = ask_one(server, call, each);
+    if (attempt.outcome && call.tell_all) {
+      reply = std::move(*attempt.outcome);
+      continue;
+    }
     if (attempt.outcome) {
       put_first(server);
       return std::move(attempt.outcome);
     }
     const Error& refusal = attempt.outcome.error();
     const Trouble trouble = trouble_of(refusal);
+    if (call.unanswered && (refusal.code == "unreachable" || trouble == Trouble::unverifiable ||
+                            trouble == Trouble::cancelled)) {
+      call.unanswered();
+    }
     if (trouble == Trouble::cancelled) {
       return refusal;
     }
     if (trouble == Trouble::unreachable || trouble == Trouble::unverifiable) {
       put_last(server);
-    } else if (!call.shop_around || refusal.code == "queued") {
+    } else if ((!call.shop_around && !call.tell_all) || refusal.code == "queued") {
       put_first(server);
       return refusal;
     }
@@ -145,7 +159,14 @@ Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
     }
     keep_most_telling(error, refusal);
   }
-  return error.value_or(Line::cut_error());
+  return reply ? Result<SiteReply>(std::move(*reply)) : error.value_or(Line::cut_error());
+}
+
+Result<SiteReply> SiteLink::status(Line& line) {
+  const auto is_status = [](const SiteReply& reply) {
+    return Fields(reply.body).has("licenses") ? Status() : fail("malformed", "it is not a status");
+  };
+  return ask({.path = "/api/status", .accept = is_status}, errand(line));
 }
 
 void SiteLink::put_first(const std::string& server) {

@@ -23,8 +23,14 @@ struct SiteCall {
   std::function<Status(const SiteReply&)> accept;
   // Asks the other servers after a refusal too: they may be other sites, with seats to spare.
   bool shop_around = false;
-  // Is told how long a place in the queue may wait before it asks again.
-  std::function<void(Seconds)> queued;
+  // Asks the other servers after a success too. Each gets an equal share of the time.
+  bool tell_all = false;
+  std::string except;  // a server that is not asked
+  // Is told which server gave a place in its queue, and how long that may wait before it asks
+  // again.
+  std::function<void(const std::string&, Seconds)> queued;
+  // Is told of each server that may have done what was asked, though no good answer came.
+  std::function<void()> unanswered;
 };
 
 // Finds the server to talk to. It starts with the one that answered last, follows a standby to its
@@ -38,6 +44,9 @@ class SiteLink {
   // Asks each server at most once. The error is the most telling one that any of them gave: a
   // site's own reason, "unverifiable", "standby" or "unreachable".
   Result<SiteReply> ask(const SiteCall& call, const Errand& errand);
+
+  // The answer of /api/status, which is not signed.
+  Result<SiteReply> status(Line& line);
 
   // The bounds of an exchange that someone is waiting for.
   [[nodiscard]] Errand errand(Line& line) const;

@@ -92,7 +92,9 @@ Result<SiteGrant> SiteSession::validate(const Request& request, const Errand& er
   return ask_for_grant({.path = trial ? "/trial/validate" : "/license/validate",
                         .body = std::move(body),
                         .shop_around = true,
-                        .queued = request.queued},
+                        .except = request.except,
+                        .queued = request.queued,
+                        .unanswered = request.unanswered},
                        trial ? HoldingKind::trial : seat, {}, errand);
 }
 
@@ -104,14 +106,15 @@ Result<SiteGrant> SiteSession::heartbeat(const std::string& session_id,
                        HoldingKind::floating, chain, errand);
 }
 
-Status SiteSession::release(const std::string& session_id, const Errand& errand) {
+Status SiteSession::release(const std::string& session_id, const Errand& errand, bool tell_all) {
   // Without these two, a session's lease is released whatever it was taken for.
   const Json body = body_for(session_id).erase("feature").erase("license_id");
   const auto accept = [](const SiteReply& reply) {
     return Fields(reply.body).has("released") ? Status()
                                               : fail("malformed", "it does not confirm a release");
   };
-  LEASEHOLD_CHECK(link_.ask({"/license/release", body, accept}, errand));
+  LEASEHOLD_CHECK(link_.ask(
+      {.path = "/license/release", .body = body, .accept = accept, .tell_all = tell_all}, errand));
   return {};
 }
 

@@ -31,7 +31,10 @@ class SiteSession {
     std::string session_id;
     bool queue = false;
     std::optional<Seconds> borrow_for;
-    std::function<void(Seconds)> queued;
+    // As in SiteCall.
+    std::string except;
+    std::function<void(const std::string&, Seconds)> queued;
+    std::function<void()> unanswered;
   };
 
   explicit SiteSession(const Setup& setup);
@@ -45,7 +48,7 @@ class SiteSession {
   // `chain` is the one that was last seen.
   Result<SiteGrant> heartbeat(const std::string& session_id, const protocol::LeaseChain& chain,
                               const Errand& errand);
-  Status release(const std::string& session_id, const Errand& errand);
+  Status release(const std::string& session_id, const Errand& errand, bool tell_all = false);
   Result<Usage> report_usage(const std::string& metric, int64_t value, const Errand& errand);
 
  private:

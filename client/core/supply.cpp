@@ -1,8 +1,16 @@
 #include "client/core/supply.hpp"
 
+#include <algorithm>
+
 #include "common/crypto/digest.hpp"
 
 namespace leasehold::client {
+namespace {
+
+// A site keeps the place of a waiter that is 8 seconds late.
+constexpr Seconds longest_look_elsewhere{4};
+
+}  // namespace
 
 Supply::Supply(const Setup& setup)
     : setup_(setup), site_(setup), borrowing_(setup, site_), own_license_(setup) {
@@ -13,6 +21,8 @@ void Supply::start_new_session() {
   session_id_ = crypto::random_token();
   chain_.reset();
   site_knows_session_ = false;
+  answer_was_lost_ = false;
+  place_.reset();
   lease_ends_ = Uptime(0);
 }
 
@@ -52,26 +62,60 @@ Result<Holding> Supply::obtain(bool queue, const Errand& errand) {
   return floating;
 }
 
-Result<Holding> Supply::from_site(bool queue, const Errand& errand) {
-  const auto ask = [&]() -> Result<SiteGrant> {
-    if (chain_) {
-      auto renewed = site_.heartbeat(session_id_, *chain_, errand);
-      if (renewed || renewed.error().code != "lease_lost") {
-        return renewed;
-      }
-      chain_.reset();
+Result<SiteGrant> Supply::take(bool queue, const Errand& errand) {
+  SiteSession::Request request{.session_id = session_id_,
+                               .unanswered = [this] { answer_was_lost_ = !setup_.want.trial; }};
+  const Uptime now = setup_.uptime();
+  std::optional<Place> place = std::exchange(place_, std::nullopt);
+  // A free seat anywhere beats a place in a queue.
+  if (queue && has_several_servers() && !place) {
+    auto grant = site_.validate(request, errand);
+    if (grant || trouble_of(grant.error()) != Trouble::no_seat) {
+      return grant;
     }
-    return site_.validate({.session_id = session_id_,
-                           .queue = queue,
-                           .queued = [this](Seconds pause) { queue_pause_ = pause; }},
-                          errand);
+  } else if (has_several_servers() && place && now >= place->next_look) {
+    // Ever less often, since each look that fails is a denial in another site's records.
+    place->next_look = now + std::min<Milliseconds>(now - place->since, longest_denial_pause);
+    SiteSession::Request elsewhere = request;
+    elsewhere.except = place->server;
+    const Milliseconds length =
+        std::min<Milliseconds>(longest_look_elsewhere, (errand.deadline - now) / 2);
+    if (auto grant = site_.validate(elsewhere, errand.cut_to(now, length))) {
+      return grant;
+    }
+  }
+  request.queue = queue;
+  request.queued = [&](const std::string& server, Seconds pause) {
+    place_ = place && place->server == server ? *place : Place{server, now, now};
+    queue_pause_ = pause;
   };
-  auto grant = ask();
+  return site_.validate(request, errand);
+}
+
+Result<SiteGrant> Supply::renew_or_take(bool queue, const Errand& errand) {
+  if (chain_) {
+    auto renewed = site_.heartbeat(session_id_, *chain_, errand);
+    if (renewed) {
+      return renewed;
+    }
+    // One site's refusal says nothing of the others. Asked again, it would only refuse again.
+    const bool others_may_serve =
+        has_several_servers() && trouble_of(renewed.error()) == Trouble::refused;
+    if (renewed.error().code != "lease_lost" && !others_may_serve) {
+      return renewed;
+    }
+    chain_.reset();
+  }
+  return take(queue, errand);
+}
+
+Result<Holding> Supply::from_site(bool queue, const Errand& errand) {
+  auto grant = renew_or_take(queue, errand);
   if (!grant) {
-    const std::string& code = grant.error().code;
-    site_knows_session_ |= code == "queued" || code == "unverifiable" || code == "cancelled";
+    site_knows_session_ |= grant.error().code == "queued";
     return grant.error();
   }
+  answer_was_lost_ = false;
   if (!setup_.want.trial) {
     borrowing_.forget_if_over(grant->issued_at);
     chain_ = grant->chain;
@@ -86,13 +130,19 @@ Result<Holding> Supply::from_site(bool queue, const Errand& errand) {
 }
 
 Status Supply::release(const Errand& errand) {
-  if (!site_knows_session_) {
+  const bool is_known = site_knows_session_;
+  const bool tell_all = answer_was_lost_;
+  if (!is_known && !tell_all) {
     return {};
   }
   const std::string session = session_id_;
   start_new_session();
   // The session may have become the borrow's, whose token is still in use.
-  return session == borrowing_.session_id() ? Status() : site_.release(session, errand);
+  if (session == borrowing_.session_id()) {
+    return {};
+  }
+  const Status released = site_.release(session, errand, tell_all);
+  return is_known ? released : Status();
 }
 
 Result<Holding> Supply::borrow(Seconds length, Line& line) {

@@ -5,6 +5,9 @@
 
 namespace leasehold::client {
 
+// What the pause between requests that a site records as denials grows to.
+inline constexpr Seconds longest_denial_pause{30};
+
 // Where one running app gets its right to run: a borrowed seat if there is one, or else the
 // machine's own license, or else the site. The same choice is made at every renewal, so an app
 // moves between them unaided. For one thread at a time, but for site().
@@ -12,13 +15,15 @@ class Supply {
  public:
   explicit Supply(const Setup& setup);
 
-  // With `queue`, a full pool gives the code "queued", and queue_pause() says when to ask again.
+  // With `queue`, the code is "queued" if no server has a seat and one gave a place in its queue.
+  // queue_pause() then says when to ask again.
   Result<Holding> obtain(bool queue, const Errand& errand);
   [[nodiscard]] Seconds queue_pause() const { return queue_pause_; }
   // Of the last lease from the site; zero before the first.
   [[nodiscard]] Seconds lifetime() const { return lifetime_; }
 
-  // Frees the floating seat, or leaves the queue. A borrowed seat stays borrowed.
+  // Frees the floating seat, also one whose grant never arrived, or leaves the queue. A borrowed
+  // seat stays borrowed.
   Status release(const Errand& errand);
 
   Result<Holding> borrow(Seconds length, Line& line);
@@ -27,6 +32,15 @@ class Supply {
   SiteSession& site() { return site_; }
 
  private:
+  struct Place {
+    std::string server;
+    Uptime since{0};
+    Uptime next_look{0};  // at the other servers
+  };
+
+  Result<SiteGrant> renew_or_take(bool queue, const Errand& errand);
+  Result<SiteGrant> take(bool queue, const Errand& errand);
+  [[nodiscard]] bool has_several_servers() const { return setup_.preferences.servers.size() > 1; }
   Result<Holding> from_site(bool queue, const Errand& errand);
   void start_new_session();
 
@@ -38,6 +52,8 @@ class Supply {
   std::string session_id_;
   std::optional<protocol::LeaseChain> chain_;  // while the site holds a lease for the session
   bool site_knows_session_ = false;            // it may hold a lease or a place in the queue
+  bool answer_was_lost_ = false;  // since the last grant, so any server may hold a lease
+  std::optional<Place> place_;    // while the last answer was a place in a queue
   Seconds queue_pause_{1};
   Seconds lifetime_{0};
   Uptime lease_ends_{0};

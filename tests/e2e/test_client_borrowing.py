@@ -145,3 +145,36 @@ def test_a_running_app_goes_back_to_a_floating_seat_when_the_borrow_ends(world, 
     eventually(lambda: app.status().get("kind") == "floating")
     assert "lost" not in app.event_names()
     eventually(lambda: laptop.mode() and not list(laptop.state.glob("borrow-*")))
+
+
+def test_no_product_is_needed_where_there_is_only_one(world, cloud, site):
+    laptop = Laptop(world, cloud, site, product="")
+    assert laptop.json("borrow", "--for", "7d")["product"] == "cad"
+    site.pair(cloud, cloud.issue(product="cam", borrow_days=7))
+    assert laptop.json("borrow", "--for", "6d")["product"] == "cad"
+    assert laptop.json("return") == {"returned": True}
+    assert "cad, cam" in laptop.seat("borrow", "--for", "7d", status=2).stderr
+    empty = world.site(cloud).start()
+    assert (
+        "no license" in laptop.seat("borrow", "--for", "7d", "--server", empty.url, status=1).stderr
+    )
+
+
+def test_the_root_is_needed_only_where_there_is_something_to_verify(world, cloud, site):
+    laptop = Laptop(world, cloud, site, product="", vendor_key="")
+    assert laptop.json("return") == {"returned": False}
+    assert laptop.seat("status").stderr == ""
+    laptop.seat("borrow", "--for", "7d", "--vendor-key", cloud.root)
+    assert "--vendor-key" in laptop.seat("status").stderr
+    assert "--vendor-key" in laptop.seat("return", status=2).stderr
+
+
+def test_a_site_clock_that_is_ahead_does_not_make_the_laptop_forget(world, cloud):
+    clock = world.clock()
+    site = world.paired_site(cloud, clock=clock, borrow_days=7)
+    laptop = Laptop(world, cloud, site)
+    laptop.seat("borrow", "--for", "2d")
+    clock.set(days=3)
+    laptop.seat("run", "--count", 2, "--", "true")
+    clock.set()
+    assert (laptop.json("return"), site.in_use()) == ({"returned": True}, 0)

@@ -241,3 +241,16 @@ def test_a_container_without_a_machine_id_keeps_an_id_of_its_own(world, cloud, s
     assert (len(site.leases()), site.in_use()) == (4, 3)
     assert app.ask("warnings") == "temporary_device_id"
     assert (first.state / "device.json").exists()
+
+
+def test_only_freeing_a_seat_waits_for_a_listener(world, cloud, site):
+    site.validate("pc", count=3)
+    app = Laptop(world, cloud, site).app(wait="2s")
+    app.ask("react", "block")
+    assert app.do("acquire").code == "no_seats"
+    app.wait_for("queued")
+    site.release("pc")
+    assert app.do("acquire") == app.do("release") == OK
+    app.stdin.close()
+    with pytest.raises(subprocess.TimeoutExpired):
+        app.wait(1)

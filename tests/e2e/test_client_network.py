@@ -169,3 +169,52 @@ def test_a_standby_cannot_talk_an_api_key_onto_plain_http(world, cloud, pki):
 
     node.answer = standby(site.url)
     assert laptop.holder().status()["server"] == site.url.replace("http:", "https:")
+
+
+def test_a_holder_moves_to_another_site_when_its_license_is_revoked(world, cloud, site):
+    first = world.paired_site(cloud, "--lease-ttl", "4s")
+    app = Laptop(world, cloud, first, site).holder()
+    assert app.status()["server"] == first.url
+    cloud.run("revoke", first.license["license_id"])
+    first.run("sync", status=None)
+    eventually(lambda: app.status().get("server") == site.url)
+    app.finish()
+    assert site.in_use() == 0
+
+
+def test_a_free_seat_at_a_second_site_beats_the_queue_of_the_first(world, cloud, site):
+    full = world.paired_site(cloud, seats=1)
+    full.validate("pc")
+    app = Laptop(world, cloud, full, site).holder(wait="4s")
+    assert (app.status()["server"], app.events()) == (site.url, [])
+    assert full.validate("next", queue=True)["position"] == 1
+
+
+def test_a_waiter_keeps_its_place_and_takes_a_seat_that_another_site_frees(world, cloud):
+    first, second = [world.paired_site(cloud, seats=1) for _ in range(2)]
+    for site in first, second:
+        site.validate("pc")
+    near, far = StandIn(world, relay(first)), StandIn(world, relay(second))
+    app = Laptop(world, cloud, near, far).app(wait="1m")
+    app.ask("start")
+    app.wait_for("queued")
+    eventually(lambda: first.validate("next", queue=True) and len(far.seen) > 1)
+    assert first.validate("next", queue=True)["position"] == 2
+    second.release("pc")
+    assert (app.do("finish"), app.status()["server"]) == (OK, far.url)
+    assert [request.body["queue"] for request in near.seen].count(False) == 1
+    assert not any(request.body["queue"] for request in far.seen)
+
+
+@pytest.mark.parametrize("has_second_site", [False, True])
+def test_a_seat_whose_grant_comes_too_late_is_given_back(world, cloud, site, has_second_site):
+    def answer_too_late(request):
+        answer = relay(site)(request)
+        return answer if request.path == "/license/release" else time.sleep(120)
+
+    servers = [StandIn(world, answer_too_late)]
+    if has_second_site:
+        servers.append(world.paired_site(cloud))
+        servers[1].validate("pc", count=3)
+    Laptop(world, cloud, *servers, timeout="3s").refusal(75 if has_second_site else 69)
+    eventually(lambda: servers[0].count("/release") == 1 and site.in_use() == 0)

@@ -6,10 +6,11 @@ import pty
 import select
 import signal
 import sys
+import time
 
 import pytest
 
-from client_support import SEAT, Laptop
+from client_support import SEAT, Laptop, StandIn, relay
 from harness import eventually, run
 from harness.programs import environment
 
@@ -171,3 +172,32 @@ def test_status_shows_the_site_and_takes_no_seat(world, cloud, site):
     assert ["cad", "1", "3", "ok"] == laptop.seat("status").stdout.splitlines()[2].split()[:4]
     site.stop()
     assert site.url in laptop.seat("status", status=3).stderr
+
+
+def test_a_signal_during_a_quick_checkout_keeps_the_command_from_starting(world, cloud, site):
+    def interrupt_then_answer(request):
+        answer = relay(site)(request)
+        if request.path == "/license/validate":
+            eventually(lambda: wrappers)[0].terminate()
+        return answer
+
+    wrappers = []
+    laptop = Laptop(world, cloud, StandIn(world, interrupt_then_answer))
+    # Any try at starting this command shows, as status 127.
+    wrappers.append(laptop.start(SEAT, "run", "--", laptop.home / "absent"))
+    assert (wrappers[0].wait(60), wrappers[0].log()) == (128 + signal.SIGTERM, "")
+    assert site.in_use() == 0
+
+
+def test_a_wait_with_no_place_in_the_queue_says_why_once_and_backs_off(world, cloud, site):
+    times = []
+    front = StandIn(world, lambda request: times.append(time.monotonic()) or relay(site)(request))
+    wrapper = Laptop(world, cloud, front).start(SEAT, "run", "--count", 8, "--wait", "--", "true")
+    eventually(lambda: len(times) >= 3)
+    assert times[2] - times[1] >= 4
+    assert wrapper.log().count("waiting: no one license of cad has 8 seats") == 1
+
+
+def test_a_wait_for_a_server_that_is_down_says_so_once(site, laptop):
+    site.stop()
+    assert laptop.refusal(69, "--wait", "3s", "--timeout", "1s").count("waiting: cannot reach") == 1

@@ -53,7 +53,7 @@ typedef enum leasehold_event {
   LEASEHOLD_EVENT_READ_ONLY = 1,    /* let the user view and save, but start nothing new */
   LEASEHOLD_EVENT_LOST = 2,         /* the lease has ended; the library keeps trying */
   LEASEHOLD_EVENT_RESTORED = 3,     /* full mode again, after any of those */
-  LEASEHOLD_EVENT_QUEUED = 4        /* leasehold_acquire has a new place in the queue */
+  LEASEHOLD_EVENT_QUEUED = 4 /* leasehold_acquire waits, at a new place or for a new reason */
 } leasehold_event;
 
 typedef enum leasehold_verdict {
@@ -83,8 +83,9 @@ LEASEHOLD_API const char* leasehold_error_message(void);
  * takes a NULL seat. */
 LEASEHOLD_API leasehold_seat* leasehold_new(const char* product, const char* vendor_root);
 
-/* Releases the seat, and waits for a callback that is under way on another thread. Seats that are
- * still held when the process calls exit() are released then. */
+/* Releases the seat, and waits for a callback that is under way on another thread; no other
+ * function does, and no callback begins afterwards. Seats that are still held when the process
+ * calls exit() are released then. */
 LEASEHOLD_API void leasehold_free(leasehold_seat* seat);
 
 /* Sets "server", "count", "feature", "wait" or another setting for the next leasehold_acquire; NULL
@@ -94,7 +95,8 @@ LEASEHOLD_API leasehold_result leasehold_set(leasehold_seat* seat, const char* n
                                              const char* value);
 
 /* Sets the callback for the next leasehold_acquire. It is called in order, on a thread of the
- * library's, and may take its time: renewals go on meanwhile. */
+ * library's, and may take its time: renewals go on meanwhile. It may still be running after
+ * leasehold_release, so `context` must last until leasehold_free. */
 LEASEHOLD_API void leasehold_on_event(leasehold_seat* seat, leasehold_event_callback callback,
                                       void* context);
 
