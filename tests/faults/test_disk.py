@@ -1,4 +1,4 @@
-"""The promises when the disk fills, fails, stalls or loses power."""
+"""Power loss, a full disk and I/O errors, at each write of a checkout, import and migration."""
 
 import errno
 import http.client

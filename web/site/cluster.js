@@ -26,6 +26,7 @@ export function clusterCard({ cluster }) {
     { title: "Licensed", cell: ({ licensed }) => (licensed ? "Yes" : "Not yet") },
     { title: "Version", cell: ({ version }) => version },
   ];
-  return card({ title: "Cluster", about: "One node lends seats, and another takes over if it stops." },
+  const about = "One node lends seats, and another takes over if it stops.";
+  return card({ title: "Cluster", about },
     table(columns, cluster.nodes, "No node has reached etcd yet."));
 }
