@@ -1,16 +1,16 @@
 // What can be done to licenses, each as a dialog.
 
-import { post } from "../shared/api.js";
-import { navigate, reload } from "../shared/app.js";
-import { h } from "../shared/dom.js";
-import { countOf, date } from "../shared/format.js";
-import { ask, field, input, toast } from "../shared/forms.js";
-import { codeBlock, notice } from "../shared/widgets.js";
+import { post } from "../common/api.js";
+import { navigate, reload } from "../common/app.js";
+import { h } from "../common/dom.js";
+import { countOf, date } from "../common/format.js";
+import { ask, field, input, toast } from "../common/forms.js";
+import { codeBlock, notice } from "../common/widgets.js";
 import { checkbox, customerOf, reasonField } from "./parts.js";
 import { changedTerms, rethrowWithTitles, termFields } from "./terms.js";
 
 /** @typedef {import("./parts.js").Row} Row */
-/** @typedef {import("../shared/dom.js").Child} Child */
+/** @typedef {import("../common/dom.js").Child} Child */
 
 /**
  * @param {Row} license

@@ -1,11 +1,11 @@
 // The audit trail, Stripe's orders and the outbox.
 
-import { get, post } from "../shared/api.js";
-import { navigate, reload } from "../shared/app.js";
-import { h, show } from "../shared/dom.js";
-import { label, sentence } from "../shared/format.js";
-import { ask, button, segments } from "../shared/forms.js";
-import { card, notice, pageHeader } from "../shared/widgets.js";
+import { get, post } from "../common/api.js";
+import { navigate, reload } from "../common/app.js";
+import { h, show } from "../common/dom.js";
+import { label, sentence } from "../common/format.js";
+import { ask, button, segments } from "../common/forms.js";
+import { card, notice, pageHeader } from "../common/widgets.js";
 import {
   auditTable, licenseLink, longTable, outcomeBadge, reasonField, textColumn, timeColumn,
 } from "./parts.js";
@@ -66,7 +66,7 @@ async function outboxView() {
   ];
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function activityPage({ root, query }) {
   const views = new Map([["orders", ordersView], ["outbox", outboxView]]);
   const chosen = query.get("show") || "audit";

@@ -1,11 +1,11 @@
 // Request files from machines behind an air gap, and spreadsheets.
 
-import { post, withQuery } from "../shared/api.js";
-import { h, show } from "../shared/dom.js";
-import { downloadLink, dropZone, saveFile } from "../shared/files.js";
-import { countOf, dateTime, label, sentence } from "../shared/format.js";
-import { button, field, select, valuesOf } from "../shared/forms.js";
-import { card, notice, pageHeader } from "../shared/widgets.js";
+import { post, withQuery } from "../common/api.js";
+import { h, show } from "../common/dom.js";
+import { downloadLink, dropZone, saveFile } from "../common/files.js";
+import { countOf, dateTime, label, sentence } from "../common/format.js";
+import { button, field, select, valuesOf } from "../common/forms.js";
+import { card, notice, pageHeader } from "../common/widgets.js";
 import { checkbox, customerOf, licenseLink, longTable, textColumn } from "./parts.js";
 
 /** @typedef {import("./parts.js").Row} Row */
@@ -54,7 +54,7 @@ function importedView(report) {
   ];
 }
 
-/** @param {import("../shared/api.js").ApiError} error */
+/** @param {import("../common/api.js").ApiError} error */
 function problemsView(error) {
   return [notice("bad", sentence(error.message)), error.body.problems && longTable([
     textColumn("Row", "row"),
@@ -124,7 +124,7 @@ function spreadsheetCard() {
   }, options, dropZone("A CSV file of licenses", (file) => previewImport(file, options)));
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export function filesPage({ root }) {
   show(root,
     pageHeader("Files", "For customers who are never connected, and for your own records"),

@@ -1,14 +1,14 @@
 // Where a license has run, and how much it was used.
 
-import { usageChart } from "../shared/chart.js";
-import { h } from "../shared/dom.js";
-import { countOf, dateTime, label, number, relative } from "../shared/format.js";
-import { table } from "../shared/table.js";
-import { card, empty, facts, stat, stateBadge } from "../shared/widgets.js";
+import { usageChart } from "../common/chart.js";
+import { h } from "../common/dom.js";
+import { countOf, dateTime, label, number, relative } from "../common/format.js";
+import { table } from "../common/table.js";
+import { card, empty, facts, stat, stateBadge } from "../common/widgets.js";
 import { longTable, outcomeBadge, textColumn, timeColumn } from "./parts.js";
 
 /** @typedef {import("./parts.js").Row} Row */
-/** @typedef {import("../shared/dom.js").Child} Child */
+/** @typedef {import("../common/dom.js").Child} Child */
 
 const DAY = 86400 * 1000;
 const SYNCS_LISTED = 200;

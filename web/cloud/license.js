@@ -1,17 +1,17 @@
 // One license: its terms, where it runs, and what can be done to it.
 
-import { get } from "../shared/api.js";
-import { h, show } from "../shared/dom.js";
-import { countOf, dateTime, label, number, relative, sentence } from "../shared/format.js";
-import { button } from "../shared/forms.js";
-import { badge, card, facts, notice, pageHeader } from "../shared/widgets.js";
+import { get } from "../common/api.js";
+import { h, show } from "../common/dom.js";
+import { countOf, dateTime, label, number, relative, sentence } from "../common/format.js";
+import { button } from "../common/forms.js";
+import { badge, card, facts, notice, pageHeader } from "../common/widgets.js";
 import * as actions from "./actions.js";
 import { deviceCards, siteCards } from "./history.js";
 import { auditTable, customerOf, statusBadges } from "./parts.js";
 import { listItems } from "./terms.js";
 
 /** @typedef {import("./parts.js").Row} Row */
-/** @typedef {import("../shared/dom.js").Child} Child */
+/** @typedef {import("../common/dom.js").Child} Child */
 
 /** @param {?string} text */
 function code(text) {
@@ -107,7 +107,7 @@ function mainActions(license) {
   ];
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function licensePage({ root, id }) {
   const license = await get(`/api/admin/licenses/${encodeURIComponent(id)}`);
   const hasPlace = license.site || license.devices.length > 0;

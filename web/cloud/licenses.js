@@ -1,11 +1,11 @@
 // The list of licenses, under the figures that matter.
 
-import { get } from "../shared/api.js";
-import { h, show } from "../shared/dom.js";
-import { countOf, dateTime, number, relative } from "../shared/format.js";
-import { button, field, input, select } from "../shared/forms.js";
-import { pagedTable } from "../shared/table.js";
-import { badge, card, notice, pageHeader, stat } from "../shared/widgets.js";
+import { get } from "../common/api.js";
+import { h, show } from "../common/dom.js";
+import { countOf, dateTime, number, relative } from "../common/format.js";
+import { button, field, input, select } from "../common/forms.js";
+import { pagedTable } from "../common/table.js";
+import { badge, card, notice, pageHeader, stat } from "../common/widgets.js";
 import { extendMany, issue } from "./actions.js";
 import { customerOf, licenseLink, statusBadges } from "./parts.js";
 
@@ -88,7 +88,7 @@ function columns(now) {
   ];
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function licensesPage({ root }) {
   const overview = await get("/api/admin/overview");
   const list = pagedTable({

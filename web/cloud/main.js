@@ -1,4 +1,4 @@
-import { reload, start } from "../shared/app.js";
+import { reload, start } from "../common/app.js";
 import { activityPage } from "./activity.js";
 import { filesPage } from "./files.js";
 import { licensePage } from "./license.js";

@@ -1,11 +1,11 @@
 // The credentials that customers hold elsewhere, and the ledger of their revocation.
 
-import { get, post } from "../shared/api.js";
-import { reload } from "../shared/app.js";
-import { h, show } from "../shared/dom.js";
-import { sentence } from "../shared/format.js";
-import { ask, button, field, input, select } from "../shared/forms.js";
-import { card, notice, pageHeader } from "../shared/widgets.js";
+import { get, post } from "../common/api.js";
+import { reload } from "../common/app.js";
+import { h, show } from "../common/dom.js";
+import { sentence } from "../common/format.js";
+import { ask, button, field, input, select } from "../common/forms.js";
+import { card, notice, pageHeader } from "../common/widgets.js";
 import { longTable, outcomeBadge, reasonField, textColumn, timeColumn } from "./parts.js";
 
 /** @typedef {import("./parts.js").Row} Row */
@@ -62,7 +62,7 @@ function credentialActions(credential) {
   ];
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function offboardingPage({ root, every }) {
   const [overview, { credentials }, { entries }] = await Promise.all(
     ["overview", "credentials", "ledger"].map((name) => get(`/api/admin/${name}`)));

@@ -1,15 +1,15 @@
 // Small parts that several of the vendor's pages use.
 
-import { h } from "../shared/dom.js";
-import { dateTime, label } from "../shared/format.js";
-import { field, input } from "../shared/forms.js";
-import { pagedTable } from "../shared/table.js";
-import { badge, stateBadge } from "../shared/widgets.js";
+import { h } from "../common/dom.js";
+import { dateTime, label } from "../common/format.js";
+import { field, input } from "../common/forms.js";
+import { pagedTable } from "../common/table.js";
+import { badge, stateBadge } from "../common/widgets.js";
 
 /** @typedef {Record<string, any>} Row an object of the admin API */
-/** @typedef {import("../shared/table.js").Column<Row>} Column */
+/** @typedef {import("../common/table.js").Column<Row>} Column */
 
-/** @type {Record<string, import("../shared/widgets.js").Tone>} */
+/** @type {Record<string, import("../common/widgets.js").Tone>} */
 const OUTCOME_TONES = {
   ok: "good", renewed: "good", done: "good", fulfilled: "good", revoked: "good",
   active: "info", waiting: "info", pending: "info",

@@ -1,14 +1,14 @@
 // The form for a license's terms. Values go to the server as they were typed.
 
-import { h } from "../shared/dom.js";
-import { field, input, select } from "../shared/forms.js";
+import { h } from "../common/dom.js";
+import { field, input, select } from "../common/forms.js";
 
 /** @typedef {import("./parts.js").Row} Row */
 /**
  * @typedef {object} Term
  * @property {string} name
  * @property {string} title
- * @property {import("../shared/dom.js").Attributes} [attributes]
+ * @property {import("../common/dom.js").Attributes} [attributes]
  * @property {[string, string][]} [options]
  * @property {string} [hint]
  * @property {boolean} [isRare] it is folded away

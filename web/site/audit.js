@@ -1,15 +1,15 @@
-import { get } from "../shared/api.js";
-import { h, show } from "../shared/dom.js";
-import { downloadButton } from "../shared/files.js";
-import { dateTime, duration, label, phrase, sentence } from "../shared/format.js";
-import { field, input, select } from "../shared/forms.js";
-import { pagedTable } from "../shared/table.js";
-import { badge, card, pageHeader } from "../shared/widgets.js";
+import { get } from "../common/api.js";
+import { h, show } from "../common/dom.js";
+import { downloadButton } from "../common/files.js";
+import { dateTime, duration, label, phrase, sentence } from "../common/format.js";
+import { field, input, select } from "../common/forms.js";
+import { pagedTable } from "../common/table.js";
+import { badge, card, pageHeader } from "../common/widgets.js";
 import { loadStatus, productChoices } from "./status.js";
 
 /** @typedef {Record<string, any>} Entry */
 
-/** @type {Record<string, import("../shared/widgets.js").Tone | "plain">} */
+/** @type {Record<string, import("../common/widgets.js").Tone | "plain">} */
 const EVENTS = {
   granted: "good", borrowed: "good", released: "plain", expired: "plain", lingering: "plain",
   updated: "plain", moved: "plain", denied: "bad", released_by_admin: "warn", withdrawn: "warn",
@@ -28,7 +28,7 @@ function detailOf({ detail, event, held_for: heldFor, lease_id: leaseId }) {
   ];
 }
 
-/** @type {import("../shared/table.js").Column<Entry>[]} */
+/** @type {import("../common/table.js").Column<Entry>[]} */
 const COLUMNS = [
   { title: "Time", kind: "nowrap", cell: (entry) => dateTime(entry.at, true) },
   { title: "Event", cell: (entry) => badge(label(entry.event), EVENTS[entry.event]) },
@@ -45,7 +45,7 @@ const COLUMNS = [
   { title: "Detail", kind: "wide", cell: detailOf },
 ];
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function auditPage(view) {
   /** @type {[string, string][]} */
   const events = Object.keys(EVENTS).sort().map((name) => [name, label(name)]);

@@ -1,11 +1,11 @@
 // Each product's use against its seats, and whether they are enough.
 
-import { get } from "../shared/api.js";
-import { usageChart } from "../shared/chart.js";
-import { h, redraw } from "../shared/dom.js";
-import { countOf, number } from "../shared/format.js";
-import { messageOf, segments, toast } from "../shared/forms.js";
-import { badge, card, empty } from "../shared/widgets.js";
+import { get } from "../common/api.js";
+import { usageChart } from "../common/chart.js";
+import { h, redraw } from "../common/dom.js";
+import { countOf, number } from "../common/format.js";
+import { messageOf, segments, toast } from "../common/forms.js";
+import { badge, card, empty } from "../common/widgets.js";
 
 /** @typedef {{at: string, seats: number, peak: number, denials: number}} Point */
 /**
@@ -43,7 +43,7 @@ function chartsOf({ from, to, step, products }) {
 
 /**
  * A card that keeps itself up to date.
- * @param {import("../shared/app.js").View} view
+ * @param {import("../common/app.js").View} view
  * @param {string} range day, month or year
  * @param {(range: string) => unknown} [onRange]
  */

@@ -1,12 +1,12 @@
 // The nodes of a cluster, and which of them leads.
 
-import { h } from "../shared/dom.js";
-import { table } from "../shared/table.js";
-import { badge, card } from "../shared/widgets.js";
+import { h } from "../common/dom.js";
+import { table } from "../common/table.js";
+import { badge, card } from "../common/widgets.js";
 
 /** @typedef {import("./status.js").ClusterNode} ClusterNode */
 
-/** @type {Record<string, [string, import("../shared/widgets.js").Tone | "plain"]>} */
+/** @type {Record<string, [string, import("../common/widgets.js").Tone | "plain"]>} */
 const ROLES = { leader: ["Leader", "good"], standby: ["Standby", "plain"], down: ["Down", "bad"] };
 
 /** @param {import("./status.js").Status} status */
@@ -14,7 +14,7 @@ export function clusterCard({ cluster }) {
   if (!cluster) {
     return null;
   }
-  /** @type {import("../shared/table.js").Column<ClusterNode>[]} */
+  /** @type {import("../common/table.js").Column<ClusterNode>[]} */
   const columns = [
     {
       title: "Node",

@@ -1,12 +1,12 @@
 // What pairing, syncing and moving share: the vendor's answer, and the way by file.
 
-import { ApiError, post } from "../shared/api.js";
-import { h } from "../shared/dom.js";
-import { dropZone, saveFile } from "../shared/files.js";
-import { phrase, sentence } from "../shared/format.js";
-import { button } from "../shared/forms.js";
-import { icon } from "../shared/icons.js";
-import { notice } from "../shared/widgets.js";
+import { ApiError, post } from "../common/api.js";
+import { h } from "../common/dom.js";
+import { dropZone, saveFile } from "../common/files.js";
+import { phrase, sentence } from "../common/format.js";
+import { button } from "../common/forms.js";
+import { icon } from "../common/icons.js";
+import { notice } from "../common/widgets.js";
 
 /** @typedef {{changed: boolean, changes: string[], paired: boolean, state: string}} Outcome */
 /** @typedef {{action: string, request: string, contents: object}} Request */
@@ -50,7 +50,7 @@ export function requestButton(download, text = "Download request") {
 
 /**
  * The three steps of an exchange by file.
- * @param {import("../shared/dom.js").Child} first how to get the request
+ * @param {import("../common/dom.js").Child} first how to get the request
  * @param {(outcome: Outcome) => Promise<unknown>} done
  */
 export function fileSteps(first, done) {

@@ -1,8 +1,8 @@
 // A card for each license.
 
-import { h } from "../shared/dom.js";
-import { dateTime, number } from "../shared/format.js";
-import { badge, card, facts, gauge, stateBadge, toneOf } from "../shared/widgets.js";
+import { h } from "../common/dom.js";
+import { dateTime, number } from "../common/format.js";
+import { badge, card, facts, gauge, stateBadge, toneOf } from "../common/widgets.js";
 
 /** @typedef {import("./status.js").License} License */
 /** @typedef {import("./status.js").Pool} Pool */

@@ -1,5 +1,5 @@
-import { session } from "../shared/api.js";
-import { start } from "../shared/app.js";
+import { session } from "../common/api.js";
+import { start } from "../common/app.js";
 import { auditPage } from "./audit.js";
 import { movePage } from "./move.js";
 import { overviewPage } from "./overview.js";

@@ -1,9 +1,9 @@
 // Moving the installation: giving the licenses back here, or taking one over from elsewhere.
 
-import { post } from "../shared/api.js";
-import { h, show } from "../shared/dom.js";
-import { ask, button, field, input } from "../shared/forms.js";
-import { card, notice, pageHeader } from "../shared/widgets.js";
+import { post } from "../common/api.js";
+import { h, show } from "../common/dom.js";
+import { ask, button, field, input } from "../common/forms.js";
+import { card, notice, pageHeader } from "../common/widgets.js";
 import { exchange, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
 import { loadStatus } from "./status.js";
 
@@ -29,7 +29,7 @@ function unpair(offline, result) {
     field("Reason", input("reason", { maxlength: 200 }), "Optional, for the vendor."));
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function movePage(view) {
   const status = await loadStatus();
   const ways = h("div", { class: "stack", role: "status" });

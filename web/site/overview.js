@@ -1,6 +1,6 @@
-import { session } from "../shared/api.js";
-import { h, redraw, show } from "../shared/dom.js";
-import { card } from "../shared/widgets.js";
+import { session } from "../common/api.js";
+import { h, redraw, show } from "../common/dom.js";
+import { card } from "../common/widgets.js";
 import { chartsCard } from "./charts.js";
 import { clusterCard } from "./cluster.js";
 import { licenseCards } from "./licenses.js";
@@ -10,7 +10,7 @@ import { syncFacts } from "./sync.js";
 import { graceTimeline } from "./timeline.js";
 import { pairPage } from "./wizard.js";
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function overviewPage(view) {
   const first = await loadStatus();
   if (first.state === "unpaired" && session.signed_in) {

@@ -1,8 +1,8 @@
-import { get, post } from "../shared/api.js";
-import { h, show } from "../shared/dom.js";
-import { countOf } from "../shared/format.js";
-import { button, messageOf, toast } from "../shared/forms.js";
-import { card, codeBlock, empty, notice, pageHeader } from "../shared/widgets.js";
+import { get, post } from "../common/api.js";
+import { h, show } from "../common/dom.js";
+import { countOf } from "../common/format.js";
+import { button, messageOf, toast } from "../common/forms.js";
+import { card, codeBlock, empty, notice, pageHeader } from "../common/widgets.js";
 
 /** @typedef {{file: string, rules: {line: number, text: string}[], warnings: string[]}} Rules */
 
@@ -21,7 +21,7 @@ function rulesCard({ file, rules }) {
       : empty("The file holds no rules."));
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function rulesPage(view) {
   const problem = h("div", { role: "alert" });
   const body = h("div", { class: "stack" });

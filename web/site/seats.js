@@ -1,15 +1,15 @@
 // Who holds seats, who has borrowed one, and who waits.
 
-import { get, post } from "../shared/api.js";
-import { h, redraw, show } from "../shared/dom.js";
-import { dateTime, duration, number } from "../shared/format.js";
-import { ask, button, field, input, segments, select, toast } from "../shared/forms.js";
-import { pagedTable } from "../shared/table.js";
-import { badge, card, pageHeader, stat } from "../shared/widgets.js";
+import { get, post } from "../common/api.js";
+import { h, redraw, show } from "../common/dom.js";
+import { dateTime, duration, number } from "../common/format.js";
+import { ask, button, field, input, segments, select, toast } from "../common/forms.js";
+import { pagedTable } from "../common/table.js";
+import { badge, card, pageHeader, stat } from "../common/widgets.js";
 import { loadStatus, productChoices } from "./status.js";
 
 /** @typedef {Record<string, any>} Row a lease, or a request in the queue */
-/** @typedef {import("../shared/table.js").Column<Row>} Column */
+/** @typedef {import("../common/table.js").Column<Row>} Column */
 
 const PAGE_SIZE = 50;
 
@@ -56,7 +56,7 @@ async function release(lease, refresh) {
 
 /**
  * @param {string} list holders, borrowed or queue
- * @param {import("../shared/dom.js").Child} filters
+ * @param {import("../common/dom.js").Child} filters
  * @param {() => Promise<void>} refresh
  */
 function listOf(list, filters, refresh) {
@@ -105,7 +105,7 @@ function totals({ pools }) {
     stat("Borrowed", sum("borrowed")), stat("Waiting", sum("queued"))];
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function seatsPage(view) {
   const status = await loadStatus();
   const figures = h("div", { class: "stats" }, totals(status));

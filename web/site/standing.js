@@ -1,8 +1,8 @@
 // The site's standing in plain words: what holds now, what comes next, and the way back.
 
-import { h } from "../shared/dom.js";
-import { dateTime, relative, sentence } from "../shared/format.js";
-import { banner, notice, toneOf } from "../shared/widgets.js";
+import { h } from "../common/dom.js";
+import { dateTime, relative, sentence } from "../common/format.js";
+import { banner, notice, toneOf } from "../common/widgets.js";
 import { decisiveLicense, warns } from "./status.js";
 
 /** @typedef {import("./status.js").Status} Status */
@@ -10,10 +10,10 @@ import { decisiveLicense, warns } from "./status.js";
 /**
  * @typedef {object} Verdict
  * @property {string} title
- * @property {import("../shared/dom.js").Child} [why]
+ * @property {import("../common/dom.js").Child} [why]
  * @property {string} [remedy]
  * @property {[string, string]} [action] a button's text, and the page that it opens
- * @property {import("../shared/widgets.js").Tone} [tone]
+ * @property {import("../common/widgets.js").Tone} [tone]
  */
 
 /** @type {[string, string]} */

@@ -1,6 +1,6 @@
 // The site's status, as docs/openapi.yaml describes it.
 
-import { get, session } from "../shared/api.js";
+import { get, session } from "../common/api.js";
 
 /** @typedef {{code: string, message: string}} Warning */
 /** @typedef {{state: string, at: string, cause: "silence" | "expiry"}} Step */

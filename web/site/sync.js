@@ -1,10 +1,10 @@
 // The link to the vendor: how it stands, and syncing online or by file.
 
-import { post } from "../shared/api.js";
-import { h, redraw, show } from "../shared/dom.js";
-import { dateTime, relative, sentence } from "../shared/format.js";
-import { field, form, input, messageOf } from "../shared/forms.js";
-import { card, facts, notice, pageHeader } from "../shared/widgets.js";
+import { post } from "../common/api.js";
+import { h, redraw, show } from "../common/dom.js";
+import { dateTime, relative, sentence } from "../common/format.js";
+import { field, form, input, messageOf } from "../common/forms.js";
+import { card, facts, notice, pageHeader } from "../common/widgets.js";
 import { exchange, fileSteps, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
 import { standingBanner } from "./standing.js";
 import { loadStatus } from "./status.js";
@@ -57,7 +57,7 @@ function onlineForm(status, refresh) {
   ];
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function syncPage(view) {
   const first = await loadStatus();
   const standing = h("div");

@@ -1,8 +1,8 @@
 // The steps that a license goes down if nothing is done, and where it stands now.
 
-import { h } from "../shared/dom.js";
-import { clock, date } from "../shared/format.js";
-import { card, toneOf } from "../shared/widgets.js";
+import { h } from "../common/dom.js";
+import { clock, date } from "../common/format.js";
+import { card, toneOf } from "../common/widgets.js";
 import { decisiveLicense } from "./status.js";
 
 /** @type {Record<string, [string, string]>} */

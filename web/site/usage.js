@@ -1,9 +1,9 @@
-import { get, session } from "../shared/api.js";
-import { h, show } from "../shared/dom.js";
-import { downloadButton } from "../shared/files.js";
-import { number } from "../shared/format.js";
-import { table } from "../shared/table.js";
-import { card, pageHeader } from "../shared/widgets.js";
+import { get, session } from "../common/api.js";
+import { h, show } from "../common/dom.js";
+import { downloadButton } from "../common/files.js";
+import { number } from "../common/format.js";
+import { table } from "../common/table.js";
+import { card, pageHeader } from "../common/widgets.js";
 import { chartsCard } from "./charts.js";
 
 /** @typedef {Record<string, any>} Row */
@@ -27,7 +27,7 @@ async function reportCard(by, since) {
   const { rows } = await get("/api/admin/report", { by, since });
   const shown = by === "product" ? rows
     : rows.sort((left, right) => right.seat_hours - left.seat_hours).slice(0, USERS_SHOWN);
-  /** @type {import("../shared/table.js").Column<Row>[]} */
+  /** @type {import("../common/table.js").Column<Row>[]} */
   const names = by === "product"
     ? [{ title: "Product", cell: (row) => h("strong", {}, row.product) },
       { title: "Seats", kind: "number", cell: (row) => number(row.seats) }]
@@ -43,7 +43,7 @@ async function reportCard(by, since) {
   }, table([...names, ...FIGURES], shown, "No use has been recorded in this time."));
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function usagePage(view) {
   const reports = h("div", { class: "stack" });
   let latest = "";

@@ -1,15 +1,15 @@
 // Pairing, and moving a license here: the key, the way to the vendor, and the result.
 
-import { post } from "../shared/api.js";
-import { navigate } from "../shared/app.js";
-import { h, show } from "../shared/dom.js";
-import { button, field, form, input } from "../shared/forms.js";
-import { card, notice } from "../shared/widgets.js";
+import { post } from "../common/api.js";
+import { navigate } from "../common/app.js";
+import { h, show } from "../common/dom.js";
+import { button, field, form, input } from "../common/forms.js";
+import { card, notice } from "../common/widgets.js";
 import { exchange, fileSteps, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
 import { licenseCards } from "./licenses.js";
 import { loadStatus, warns } from "./status.js";
 
-/** @typedef {import("../shared/dom.js").Child} Child */
+/** @typedef {import("../common/dom.js").Child} Child */
 /** @typedef {Record<string, string>} Values */
 
 const STEPS = ["License key", "Reach the vendor", "Ready"];
@@ -122,12 +122,12 @@ class Wizard {
   }
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function pairPage(view) {
   new Wizard(view.root, "pair", await loadStatus()).askForKey();
 }
 
-/** @param {import("../shared/app.js").View} view */
+/** @param {import("../common/app.js").View} view */
 export async function migratePage(view) {
   new Wizard(view.root, "migrate", await loadStatus()).askForKey();
 }

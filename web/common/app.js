@@ -138,7 +138,7 @@ export async function start(app) {
     button("Skip to content", () => main.focus(), { class: "skip" }),
     h("header", { class: "bar" }, h("div", {},
       h("a", { class: "brand", href: "#/" },
-        h("img", { src: "/assets/shared/logo.svg", alt: "" }), app.name, h("small", {}, app.kind)),
+        h("img", { src: "/assets/common/logo.svg", alt: "" }), app.name, h("small", {}, app.kind)),
       tabs, account)),
     trouble, main, h("div", { class: "toasts", role: "status" }));
   window.addEventListener("hashchange", () => {
