@@ -3,6 +3,7 @@ project(Leasehold VERSION 0.1.0 LANGUAGES C CXX)
 
 option(LEASEHOLD_TESTS "Build the tests" ON)
 option(LEASEHOLD_WERROR "Treat compiler warnings as errors" OFF)
+option(LEASEHOLD_MERGE_PARTS "Compile each daemon as one file, for lint and sanitizers" OFF)
 set(LEASEHOLD_VERSION "${PROJECT_VERSION}" CACHE STRING "The version that programs report")
 set(LEASEHOLD_VENDOR_ROOT "" CACHE FILEPATH "vendor-root.pem to build in; no other is then accepted")
 set(LEASEHOLD_CLOUD_URL "" CACHE STRING "The vendor's address, for 'leasehold pair' without --cloud")

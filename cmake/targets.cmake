@@ -1,18 +1,52 @@
-# leasehold_library(NAME FOLDER [PUBLIC targets...] [PRIVATE targets...])
-# A static library of the sources that stand directly in FOLDER, main.cpp aside.
-function(leasehold_library name folder)
-  cmake_parse_arguments(arg "" "" "PUBLIC;PRIVATE" ${ARGN})
+# leasehold_sources(VARIABLE FOLDER): the sources that stand directly in FOLDER, main.cpp aside.
+function(leasehold_sources variable folder)
   file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp")
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+# leasehold_library(NAME FOLDER [PUBLIC targets...] [PRIVATE targets...])
+# A static library of the sources in FOLDER.
+function(leasehold_library name folder)
+  cmake_parse_arguments(arg "" "" "PUBLIC;PRIVATE" ${ARGN})
+  leasehold_sources(sources ${folder})
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC "${PROJECT_SOURCE_DIR}")
   target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
+endfunction()
+
+# leasehold_part(PROGRAM_PART FOLDER [PUBLIC targets...] [PRIVATE targets...])
+# A library that is one folder of a daemon, named like site_seats. Most of a file's compile time goes
+# into the standard headers, so the folder is compiled as one file. With LEASEHOLD_MERGE_PARTS the
+# whole daemon is, as the library PROGRAM_parts, and the name is an alias of that.
+function(leasehold_part name folder)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+  if(NOT LEASEHOLD_MERGE_PARTS)
+    leasehold_library(${name} ${folder} ${ARGN})
+    return()
+  endif()
+  string(REGEX REPLACE "_.*" "" program ${name})
+  set(others ${ARGN})
+  list(FILTER others EXCLUDE REGEX "^${program}_")
+  if(TARGET ${program}_parts)
+    leasehold_sources(sources ${folder})
+    target_sources(${program}_parts PRIVATE ${sources})
+    target_link_libraries(${program}_parts ${others})
+  else()
+    leasehold_library(${program}_parts ${folder} ${others})
+  endif()
+  add_library(${name} ALIAS ${program}_parts)
 endfunction()
 
 # leasehold_embed(TARGET FUNCTION FOLDER...)
 # Compiles the files under the given folders of web/ into TARGET, as the function
 # `std::span<const http::Asset> leasehold::web::FUNCTION()`.
 function(leasehold_embed target function)
+  get_target_property(merged ${target} ALIASED_TARGET)
+  if(merged)
+    set(target ${merged})
+  endif()
   set(files "")
   foreach(folder IN LISTS ARGN)
     file(GLOB_RECURSE found CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/web/${folder}/*")

@@ -36,10 +36,9 @@ NODE_PATH=/usr/share/nodejs /usr/bin/eslint --format unix --max-warnings 0 "${sc
 if [ ${#lua[@]} -gt 0 ]; then luacheck --quiet "${lua[@]}"; fi
 
 # Most of clang-tidy's time goes into the standard headers, so it reads each target as one file.
-# Names in anonymous namespaces must therefore differ within a folder.
 say "clang-tidy"
 configure build-lint -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
-  -DCMAKE_CXX_COMPILER_LAUNCHER= -DLEASEHOLD_WERROR=OFF
+  -DLEASEHOLD_MERGE_PARTS=ON -DCMAKE_CXX_COMPILER_LAUNCHER= -DLEASEHOLD_WERROR=OFF
 # Sources that the build generates are not there, and are not ours to lint.
 jq -r '.[].file' build-lint/compile_commands.json | sort -u | grep -E "/Unity/|^$PWD/[^b]" |
   grep -E "${1:-.}" | xargs -d '\n' -n 1 -P "$(nproc)" \

@@ -9,7 +9,8 @@ build_sanitized() {
   configure "$folder" -DCMAKE_BUILD_TYPE=Sanitized -DCMAKE_C_COMPILER=clang-16 \
     -DCMAKE_CXX_COMPILER=clang++-16 -DCMAKE_CXX_FLAGS="$flags -gline-tables-only" \
     -DCMAKE_{EXE,SHARED}_LINKER_FLAGS=-fuse-ld=lld-16 \
-    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DLEASEHOLD_WERROR=OFF
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DLEASEHOLD_MERGE_PARTS=ON \
+    -DLEASEHOLD_WERROR=OFF
   compile "$folder" "$@"
 }
 

@@ -8,8 +8,9 @@ namespace {
 
 std::string base64_letters_of(std::string text) {
   std::erase_if(text, [](char letter) {
-    return !((letter >= 'A' && letter <= 'Z') || (letter >= 'a' && letter <= 'z') ||
-             (letter >= '0' && letter <= '9') || letter == '+' || letter == '/');
+    const bool belongs = (letter >= 'A' && letter <= 'Z') || (letter >= 'a' && letter <= 'z') ||
+                         (letter >= '0' && letter <= '9') || letter == '+' || letter == '/';
+    return !belongs;
   });
   return text;
 }

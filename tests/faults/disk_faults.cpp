@@ -14,6 +14,7 @@
 #include <csignal>
 #include <cstdlib>
 #include <mutex>
+#include <ranges>
 #include <string>
 #include <vector>
 
@@ -122,15 +123,15 @@ class Disk {
   }
 
   void cut_power() {
-    for (auto undo = unsynced_.rbegin(); undo != unsynced_.rend(); ++undo) {
-      if (undo->file < 0) {
-        renameat(AT_FDCWD, undo->renamed_to.c_str(), AT_FDCWD, undo->renamed_from.c_str());
-        renameat(AT_FDCWD, (undo->renamed_to + ".replaced").c_str(), AT_FDCWD,
-                 undo->renamed_to.c_str());
+    for (const auto& undo : std::views::reverse(unsynced_)) {
+      if (undo.file < 0) {
+        renameat(AT_FDCWD, undo.renamed_to.c_str(), AT_FDCWD, undo.renamed_from.c_str());
+        renameat(AT_FDCWD, (undo.renamed_to + ".replaced").c_str(), AT_FDCWD,
+                 undo.renamed_to.c_str());
         continue;
       }
-      syscall(SYS_pwrite64, undo->file, undo->bytes.data(), undo->bytes.size(), undo->offset);
-      syscall(SYS_ftruncate, undo->file, undo->size);
+      syscall(SYS_pwrite64, undo.file, undo.bytes.data(), undo.bytes.size(), undo.offset);
+      syscall(SYS_ftruncate, undo.file, undo.size);
     }
     raise(SIGKILL);
   }

@@ -69,8 +69,11 @@ Framer::Progress Framer::take_line(std::string_view& input) {
     if (partial_line_.size() + line.size() > max_chunk_line_bytes) {
       return refuse(400, "a chunk's size line is too long");
     }
-  } else if ((head_bytes_ += line.size()) > max_head_bytes) {
-    return refuse(431, fmt::format("the headers are larger than {} bytes", max_head_bytes));
+  } else {
+    head_bytes_ += line.size();
+    if (head_bytes_ > max_head_bytes) {
+      return refuse(431, fmt::format("the headers are larger than {} bytes", max_head_bytes));
+    }
   }
   if (end == std::string_view::npos) {
     partial_line_ += line;

@@ -65,7 +65,7 @@ std::string status_text(const Json& status) {
   return text;
 }
 
-Status status(const cli::Arguments& arguments) {
+Status run_status(const cli::Arguments& arguments) {
   LEASEHOLD_TRY(answer, ask_daemon(arguments, "GET", "status"));
   arguments.print(answer, status_text(answer));
   return {};
@@ -112,7 +112,7 @@ Result<Json> fetch_rows(const cli::Arguments& arguments, const Listing& listing)
   return Json::object({{listing.member, std::move(rows)}});
 }
 
-Status leases(const cli::Arguments& arguments) {
+Status run_leases(const cli::Arguments& arguments) {
   const std::string query = query_of(arguments, {"product", "search"});
   LEASEHOLD_TRY(result, fetch_rows(arguments, {"leases" + query, "leases", "after"}));
   LEASEHOLD_TRY(queue, fetch_rows(arguments, {"queue" + query, "queue", "from"}));
@@ -131,7 +131,7 @@ Status leases(const cli::Arguments& arguments) {
   return {};
 }
 
-Status release(const cli::Arguments& arguments) {
+Status run_release(const cli::Arguments& arguments) {
   const std::string id = arguments.text("LEASE_ID");
   LEASEHOLD_TRY(answer,
                 ask_daemon(arguments, "POST", "release", Json::object({{"lease_id", id}}).dump()));
@@ -148,7 +148,7 @@ Status export_audit_trail(const cli::Arguments& arguments, const std::string& ro
   return print_raw(header);
 }
 
-Status audit(const cli::Arguments& arguments) {
+Status run_audit(const cli::Arguments& arguments) {
   const std::string route =
       "audit" + query_of(arguments, {"event", "product", "search", "since", "until"});
   LEASEHOLD_TRY(as_csv, wants_csv(arguments));
@@ -163,14 +163,14 @@ Status audit(const cli::Arguments& arguments) {
   return {};
 }
 
-Status remove_node(const cli::Arguments& arguments) {
+Status run_remove_node(const cli::Arguments& arguments) {
   LEASEHOLD_TRY(answer, ask_daemon(arguments, "POST", "remove-node",
                                    Json::object({{"url", arguments.text("URL")}}).dump()));
   arguments.print(answer, "Removed. Its place is free for another node once the site has synced.");
   return {};
 }
 
-Status reload(const cli::Arguments& arguments) {
+Status run_reload(const cli::Arguments& arguments) {
   LEASEHOLD_TRY(answer, ask_daemon(arguments, "POST", "reload"));
   Fields fields(answer);
   for (const std::string& warning : fields.texts("warnings")) {
@@ -201,17 +201,17 @@ std::vector<cli::Command> admin_commands() {
   return {{.name = "status",
            .summary = "Show the site's standing and its seats",
            .examples = {"status --json"},
-           .run = status},
+           .run = run_status},
           {.name = "leases",
            .summary = "List who holds seats, and who waits",
            .options = {product, search, {"limit", "N", "The first N leases (default: all)"}},
            .examples = {"leases --search ann"},
-           .run = leases},
+           .run = run_leases},
           {.name = "release",
            .summary = "Take a seat back from its holder",
            .positionals = {{"LEASE_ID", "As 'leases' shows it"}},
            .examples = {"release lease_6b2720f400001"},
-           .run = release},
+           .run = run_release},
           {.name = "audit",
            .summary = "Show the audit trail",
            .options = {product,
@@ -222,16 +222,16 @@ std::vector<cli::Command> admin_commands() {
                        {"limit", "N", "The newest N entries (1000; with --csv, all)"},
                        {"csv", "", "Print comma-separated values"}},
            .examples = {"audit --event denied --since 2030-01-01"},
-           .run = audit},
+           .run = run_audit},
           {.name = "reload",
            .summary = "Read the config and the rules again; a mistake in either changes nothing",
            .examples = {"reload"},
-           .run = reload},
+           .run = run_reload},
           {.name = "remove-node",
            .summary = "Forget a node of the cluster that is gone for good",
            .positionals = {{"URL", "The node's address, as 'status' shows it"}},
            .examples = {"remove-node http://lic3.example.com:7468"},
-           .run = remove_node}};
+           .run = run_remove_node}};
 }
 
 }  // namespace leasehold::site

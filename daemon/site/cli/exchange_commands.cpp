@@ -88,7 +88,7 @@ Status run_errand(const cli::Arguments& arguments, const std::string& action) {
                   fields.text("action") == "unpair" ? " This site has stopped lending." : ""));
 }
 
-Status import_file(const cli::Arguments& arguments) {
+Status import_reply(const cli::Arguments& arguments) {
   const std::string file = arguments.text("FILE");
   LEASEHOLD_TRY(bytes, read_file(file));
   LEASEHOLD_TRY(answer, call_daemon(arguments, "POST", "import", bytes));
@@ -146,7 +146,7 @@ std::vector<cli::Command> exchange_commands() {
        .summary = "Take in the vendor's reply, or a revocation list",
        .positionals = {{"FILE", "The file from the vendor; - is stdin"}},
        .examples = {"import reply.txt"},
-       .run = import_file},
+       .run = import_reply},
       {.name = "inspect",
        .summary = "Show all that an exchange file holds, without checking its signature",
        .positionals = {{"FILE", "A request, a reply or a revocation list"}},

@@ -197,6 +197,7 @@ void ClusterNode::play_role() {
 
   std::vector<std::string> members;
   std::vector<std::string> enrolled;
+  members.reserve(roll.members.size());
   for (const Member& member : roll.members) {
     members.push_back(member.key_id);
   }

@@ -144,7 +144,7 @@ void EtcdStore::flush_if_full() {
 
 void EtcdStore::flush() { commit(std::exchange(batch_, {})); }
 
-void EtcdStore::commit(Batch batch) {
+void EtcdStore::commit(const Batch& batch) {
   const std::string rows = "[" + join(batch.rows, ",") + "]";
   for (;;) {
     const int64_t last_row = last_row_ + std::ssize(batch.rows);

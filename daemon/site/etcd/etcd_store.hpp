@@ -50,7 +50,7 @@ class EtcdStore final : public JournalStore {
   void add_row(std::string row);
   void flush_if_full();
   void flush();
-  void commit(Batch batch);
+  void commit(const Batch& batch);
   void adopt_mark(const std::string& mark);
 
   // Repeats an action for as long as its outcome is unknown and the term lasts.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 #include <set>
 
 namespace leasehold::site {
@@ -13,10 +14,10 @@ using TimeAtLevel = std::map<int64_t, Seconds>;
 // Time of `total` that `levels` does not account for was spent at zero.
 int64_t percentile_95(const TimeAtLevel& levels, Seconds total) {
   Seconds above{0};
-  for (auto level = levels.rbegin(); level != levels.rend(); ++level) {
-    above += level->second;
+  for (const auto& [level, time] : std::views::reverse(levels)) {
+    above += time;
     if (above * 20 > total) {
-      return level->first;
+      return level;
     }
   }
   return 0;

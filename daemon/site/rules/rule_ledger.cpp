@@ -46,7 +46,8 @@ std::vector<RuleLedger::Account> RuleLedger::accounts_for(const Client& client) 
 
 void RuleLedger::charge(const std::vector<Account>& accounts, int64_t seats) {
   for (const Account& account : accounts) {
-    if ((used_[account] += seats) == 0) {
+    used_[account] += seats;
+    if (used_[account] == 0) {
       used_.erase(account);
     }
   }
@@ -55,8 +56,8 @@ void RuleLedger::charge(const std::vector<Account>& accounts, int64_t seats) {
 Status RuleLedger::check_maximums(const Client& client, int64_t seats) const {
   for (const Account& account : maximums_for(client)) {
     if (used(account) + seats > account.first->amount) {
-      return fail("denied", "denied by {}: {} in use already", account.first->name(),
-                  used(account));
+      return fail("denied", "denied by {}: {} in use already, and {} more asked for",
+                  account.first->name(), used(account), seats);
     }
   }
   return {};

@@ -70,7 +70,8 @@ void Pool::adjust(const Lease& lease, const Digest& seat, int64_t leases) {
   if (found == counts.end() || found->first != lease.count) {
     found = counts.emplace(found, lease.count, 0);
   }
-  if ((found->second += leases) == 0) {
+  found->second += leases;
+  if (found->second == 0) {
     counts.erase(found);
   }
   stock(lease.license_id).in_use += shared.size() - size_before;

@@ -95,14 +95,12 @@ VendorAnswer VendorLink::exchange(const std::string& url, const SyncOptions& opt
   Fields fields(*body);
   result.document = fields.text_or("bundle");
   const auto refusal = answer->status >= 400 ? refusal_in(fields) : std::nullopt;
-  if (!result.document.empty()) {
-    result.error = refusal;
-  } else if (refusal && request.request.action == protocol::Action::sync) {
+  if (result.document.empty() && refusal && request.request.action == protocol::Action::sync) {
     result.error = fail("vendor_failed",
                         "the vendor's address answered {} without a signature ({}); "
                         "nothing was changed",
                         answer->status, refusal->message);
-  } else if (refusal) {
+  } else if (refusal || !result.document.empty()) {
     result.error = refusal;
   }
   return result;

@@ -14,6 +14,7 @@ std::string explain_standing(const Overview& overview, const LicenseView& licens
            (license.reason.empty() ? "" : " The reason given: " + license.reason);
   }
   std::vector<std::string> messages;
+  messages.reserve(license.standing.warnings.size());
   for (const protocol::Warning& warning : license.standing.warnings) {
     messages.push_back(warning.message);
   }
