@@ -1,6 +1,10 @@
 # shellcheck shell=bash
 # What the suites that run under sanitizers share.
 
+# An allocator that returns memory reads the clock, and libfaketime allocates when it is first asked.
+export ASAN_OPTIONS=allocator_release_to_os_interval_ms=-1
+export TSAN_OPTIONS=$ASAN_OPTIONS:halt_on_error=1
+
 # build_sanitized FOLDER FLAGS TARGET...: unoptimised and in unity files, which is quick to compile.
 build_sanitized() {
   local folder=$1 flags=$2

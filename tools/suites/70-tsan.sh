@@ -10,7 +10,6 @@ run_suite() {
   fi
   unpack_tool etcd-server etcd
   build_sanitized build-tsan -fsanitize=thread leasehold leasehold-cloud common_tests site_tests
-  export TSAN_OPTIONS=halt_on_error=1
   build-tsan/tests/common_tests --gtest_brief=1 --gtest_filter='HttpFront.*'
   build-tsan/tests/site_tests --gtest_brief=1 --gtest_filter='Journals.*'
   TEST_BIN=build-tsan/bin run_pytest "${e2e[@]}" "$@"
