@@ -67,8 +67,9 @@ void Signals::suffer(int number) {
   sigset_t before;
   sigemptyset(&only);
   sigaddset(&only, number);
-  pthread_sigmask(SIG_UNBLOCK, &only, &before);
+  // Raised while it is held, so that with the terminal's own Ctrl-Z pending we stop only once.
   raise(number);
+  pthread_sigmask(SIG_UNBLOCK, &only, &before);
   pthread_sigmask(SIG_SETMASK, &before, nullptr);
 }
 
