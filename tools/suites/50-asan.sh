@@ -1,11 +1,12 @@
 # shellcheck shell=bash
-# AddressSanitizer with UBSan: the unit tests and the seat routes, or with --long every e2e test.
+# AddressSanitizer with UBSan: the unit tests and the seat routes, or with --long the e2e tests.
 source tools/sanitizers.sh
 
 run_suite() {
   local e2e=(tests/e2e/test_{seats,daemon}.py)
   if [ "${1:-}" = --long ]; then
-    e2e=(tests/e2e)
+    # The examples link the library with a plain compiler, which has no sanitizer's runtime.
+    e2e=(tests/e2e --ignore tests/e2e/test_client_examples.py)
     shift
   fi
   unpack_tool etcd-server etcd
