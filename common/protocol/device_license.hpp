@@ -9,7 +9,8 @@
 #include "common/protocol/standing.hpp"
 #include "common/protocol/terms.hpp"
 
-// Single-device licenses: one key, one machine, no site. docs/single-device.md has the formats.
+// Single-device licenses: one key, one machine, no site. docs/vendors/single-device.md has the
+// formats.
 //
 // Online, a client
 //   1. posts DeviceRequest::http_body() to device_route, with a new nonce;

@@ -6,7 +6,7 @@
 #include "common/base/json.hpp"
 #include "common/crypto/jws.hpp"
 
-// What all signed documents share. docs/protocol.md describes each of them.
+// What all signed documents share. docs/design/protocol.md describes each of them.
 namespace leasehold::protocol {
 
 // Written as `ver`. It rises only for a change that an older reader would misread; readers pass

@@ -1,1 +1,1 @@
-"""The benchmark. docs/performance.md gives its method and its figures."""
+"""The benchmark. docs/design/performance.md gives its method and its figures."""

@@ -73,7 +73,7 @@ def test_an_app_builds_by_pkg_config(world, cloud, site, prefix):
 
 
 def test_the_ten_lines_in_the_docs_work(world, cloud, site, prefix):
-    code = re.search(r"```cpp\n(.*?)```", (ROOT / "docs/client.md").read_text(), re.S)[1]
+    code = re.search(r"```cpp\n(.*?)```", (ROOT / "docs/developers/client.md").read_text(), re.S)[1]
     assert len(code.splitlines()) <= 10
     source = world.folder / "main.cpp"
     source.write_text(code)

@@ -126,6 +126,6 @@ def test_the_docs_explain_every_log_id():
 def test_the_docs_list_every_command(world):
     listing = world.site().run("--help").stdout.split("Subcommands:")[1].split("\n\n")[0]
     commands = re.findall(r"^  ([a-z-]+)", listing, re.MULTILINE)
-    reference = (ROOT / "docs/commands.md").read_text()
+    reference = (ROOT / "docs/admins/commands.md").read_text()
     assert "doctor" in commands
     assert [name for name in commands if f"`{name}" not in reference] == []

@@ -1,4 +1,4 @@
-"""docs/openapi.yaml against the daemon's real answers."""
+"""docs/developers/openapi.yaml against the daemon's real answers."""
 
 import re
 
@@ -9,7 +9,7 @@ import yaml
 from harness import ROOT, call, eventually
 from harness.etcd import Etcd, leader_of
 
-DESCRIPTION = yaml.safe_load((ROOT / "docs/openapi.yaml").read_text())
+DESCRIPTION = yaml.safe_load((ROOT / "docs/developers/openapi.yaml").read_text())
 OPERATIONS = {
     f"{method.upper()} {path}": operation
     for path, methods in DESCRIPTION["paths"].items()

@@ -13,7 +13,7 @@ import pytest
 from harness import ROOT, call, eventually, run
 from harness.etcd import Etcd, leader_of
 
-ALERT_RULES = ROOT / "docs/examples/prometheus-alerts.yml"
+ALERT_RULES = ROOT / "docs/admins/prometheus-alerts.yml"
 
 
 def metrics_of(site):

@@ -1,4 +1,4 @@
-// The site's status, as docs/openapi.yaml describes it.
+// The site's status, as docs/developers/openapi.yaml describes it.
 
 import { get, session } from "../common/api.js";
 

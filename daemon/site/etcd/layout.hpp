@@ -7,7 +7,8 @@
 #include "daemon/site/etcd/etcd_client.hpp"
 #include "daemon/site/store/record.hpp"
 
-// How a site is laid out in etcd, below the configured prefix. docs/cluster.md lists the keys.
+// How a site is laid out in etcd, below the configured prefix. docs/admins/cluster.md lists the
+// keys.
 namespace leasehold::site::layout {
 
 inline constexpr const char* cluster_id = "id";

@@ -10,7 +10,7 @@
 #include "common/base/result.hpp"
 #include "daemon/site/rules/audience.hpp"
 
-// A site's own policy on who gets seats. docs/rules.md describes the file.
+// A site's own policy on who gets seats. docs/admins/rules.md describes the file.
 namespace leasehold::site {
 
 // One line of the file.
