@@ -27,6 +27,8 @@ class Laptop:
         self.home.mkdir()
         self.state = self.home / ".local/state/leasehold"
         self.prefix = []  # a command to run the programs under
+        self.seat_program = SEAT
+        self.app_program = BIN.parent / "tests/client_app"
         self.env = {"HOME": self.home, "XDG_STATE_HOME": "", **(clock.env if clock else {})}
         self.set(
             server=",".join(getattr(server, "url", server) for server in servers),
@@ -38,7 +40,7 @@ class Laptop:
         return self
 
     def seat(self, *words, **options):
-        return run(*self.prefix, SEAT, *words, env=self.env, **options)
+        return run(*self.prefix, self.seat_program, *words, env=self.env, **options)
 
     def json(self, *words, **options):
         return json.loads(self.seat(*words, "--json", **options).stdout)
@@ -58,7 +60,7 @@ class Laptop:
 
     def app(self, product="cad", **settings):
         """An app that links the library, and has not yet asked for a seat."""
-        command = [BIN.parent / "tests/client_app", product, self.root.read_text()]
+        command = [self.app_program, product, self.root.read_text()]
         app = self.world.enter_context(App(self, command))
         for name, value in settings.items():
             assert app.do("set", name, value) == OK

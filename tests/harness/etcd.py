@@ -82,5 +82,10 @@ def leader_of(nodes):
     return eventually(lambda: next(filter(is_ready, nodes), None), timeout=60)
 
 
+def known_nodes(node):
+    """The addresses of the nodes that this one knows of. It hears of a change a moment late."""
+    return {each["url"] for each in node.status()["cluster"]["nodes"]}
+
+
 def licensed_nodes(node):
     return sum(each["licensed"] for each in node.status()["cluster"]["nodes"])

@@ -119,6 +119,11 @@ class Daemon:
     def json(self, *words, **options):
         return json.loads(self.run(*words, "--json", **options).stdout)
 
+    def use(self, programs):
+        """Takes its program from this folder, for every later command and start."""
+        self.binary = programs / self.program
+        return self
+
     def configure(self, toml):
         """Writes the config file that every later command and start uses."""
         file = self.folder / "config.toml"

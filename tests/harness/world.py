@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 
-from .programs import Daemon, FakeTime
+from .programs import BIN, Daemon, FakeTime
 from .web import call
 
 
@@ -122,22 +122,22 @@ class World(contextlib.ExitStack):
     def clock(self):
         return FakeTime(self.new_path("clock"))
 
-    def cloud(self, *init_options, clock=None):
+    def cloud(self, *init_options, clock=None, programs=BIN):
         """An initialised cloud that is not running."""
-        cloud = Cloud(self.new_path("cloud"), clock and clock.env)
+        cloud = Cloud(self.new_path("cloud"), clock and clock.env).use(programs)
         self.callback(cloud.stop)
         cloud.run("init", *init_options)
         return cloud
 
-    def site(self, cloud=None, clock=None):
+    def site(self, cloud=None, clock=None, programs=BIN):
         """A site that trusts the cloud's root, and is not running."""
         site = Site(self.new_path("site"), cloud and cloud.root, clock and clock.env)
         self.callback(site.stop)
-        return site
+        return site.use(programs)
 
-    def paired_site(self, cloud, *serve_options, clock=None, config=None, **terms):
+    def paired_site(self, cloud, *serve_options, clock=None, config=None, programs=BIN, **terms):
         """A running site with a new license, which is `site.license`."""
-        site = self.site(cloud, clock)
+        site = self.site(cloud, clock, programs)
         if config:
             site.configure(config)
         site.start(*serve_options).pair(cloud, cloud.issue(**terms))
