@@ -129,6 +129,29 @@ def test_a_cluster_that_lost_its_etcd_migrates_to_a_new_one(world, cloud, etcd):
     assert leader_of(nodes).heartbeat("pc").status == 200
 
 
+def test_a_node_that_was_off_follows_its_clusters_migration(world, cloud, etcd):
+    first, late = form_cluster(world, cloud, etcd, 2)
+    eventually(lambda: licensed_nodes(late) == 2)
+    for node in late, first:
+        node.stop().configure(etcd.config('prefix = "/afresh"'))
+    leader_of([first.start()]).run("migrate", first.license["license_key"], "--reason", "lost")
+    assert first.validate("pc").status == 200
+    late.start()
+    eventually(lambda: licensed_nodes(late) == 2)
+    first.stop()
+    assert leader_of([late]).heartbeat("pc").status == 200
+
+
+def test_a_machine_that_took_a_clusters_licenses_does_not_fall_back_to_it(world, cloud, etcd):
+    (node,) = form_cluster(world, cloud, etcd, 1)
+    node.stop()
+    heir = world.site(cloud).start()
+    heir.run("migrate", node.license["license_key"], "--cloud", cloud.url, "--reason", "smaller")
+    heir.configure(etcd.config()).restart()
+    eventually(lambda: "node_unfit" in heir.warnings())
+    assert heir.configure("").restart().validate("pc").status == 200
+
+
 def test_another_sites_machine_does_not_join_and_keeps_its_state(world, cloud, etcd):
     form_cluster(world, cloud, etcd, 1)
     stranger = world.paired_site(cloud, product="sim")

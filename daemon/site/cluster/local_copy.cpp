@@ -1,5 +1,8 @@
 #include "daemon/site/cluster/local_copy.hpp"
 
+#include <algorithm>
+#include <set>
+
 #include "common/base/text.hpp"
 #include "common/crypto/jws.hpp"
 #include "daemon/site/etcd/layout.hpp"
@@ -27,6 +30,7 @@ Json unverified_claims(const std::string& compact) {
 // What can be told of a set of documents without verifying them.
 struct Vintage {
   Enrolment enrolment;
+  std::set<std::string> licenses;
   int64_t keys = 0;
   int64_t serial = 0;
   int64_t revocations = 0;
@@ -43,6 +47,9 @@ struct Vintage {
     for (const std::string& key_id : nodes.names()) {
       enrolment.nodes[key_id] = protocol::read_hardware(nodes.object(key_id));
     }
+    for (std::string& license_id : claims.object("notes").names()) {
+      licenses.insert(std::move(license_id));
+    }
     keys = version_of(values["keys"]);
     serial = claims.integer_or("serial", 0);
     revocations = version_of(values["revocations"].empty() ? claims.text_or("revocations")
@@ -53,6 +60,13 @@ struct Vintage {
   [[nodiscard]] bool is_ahead_of(const Vintage& other) const {
     return keys != other.keys ? keys > other.keys
                               : serial > other.serial || revocations > other.revocations;
+  }
+
+  // Whether the vendor has since moved all of the other's licenses here, as a migration does. A
+  // serial begins at the time of its signing, so those of two sites can be compared.
+  [[nodiscard]] bool succeeds(const Vintage& other) const {
+    return serial > other.serial && !other.licenses.empty() &&
+           std::ranges::includes(licenses, other.licenses);
   }
 };
 
@@ -109,7 +123,7 @@ Status LocalCopy::copy_documents(EtcdClient& etcd, const std::string& cluster_id
     return fail("state_damaged", "the cluster's bundle in etcd cannot be read");
   }
   if (!own.enrolment.site_id.empty() && own.enrolment.site_id != site_id &&
-      documents_from_ != cluster_id) {
+      documents_from_ != cluster_id && !shared.succeeds(own)) {
     return fail(
         "other_site",
         "this machine is paired as {}, and the cluster as {}. To join, move its licenses there "
