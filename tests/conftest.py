@@ -2,6 +2,7 @@
 
 import pytest
 
+from failure_logs import pytest_runtest_makereport  # noqa: F401  pytest finds it here
 from harness import World
 
 

@@ -2,37 +2,59 @@
 # Each file in tools/suites/ is a suite, and defines run_suite. They run in the order of their names.
 source tools/common.sh
 
-suites=()
+# These need no root, and no build but the ordinary one.
+quick=(unit e2e demo browser faults)
+rest=()
 for file in tools/suites/*.sh; do
   name=$(basename "$file" .sh)
-  suites+=("${name#*-}")
+  if [[ " ${quick[*]} " != *" ${name#*-} "* ]]; then rest+=("${name#*-}"); fi
 done
 
-if [ "${1:-}" = --help ]; then
-  echo "Usage: ./dev test [SUITE [ARGUMENT...]]"
-  echo "Suites: ${suites[*]}. Arguments go to the suite's runner, such as -k NAME to pytest."
-  exit
-fi
-if [ $# -gt 0 ]; then
-  suites=("$1")
-  shift
+case "${1:-}" in
+  --help | -h)
+    cat <<TEXT
+Usage: ./dev test                       ${quick[*]}
+       ./dev test --rest                ${rest[*]}
+       ./dev test SUITE [ARGUMENT...]   one suite; arguments go to its runner, such as -k NAME
+TEXT
+    exit
+    ;;
+  "") suites=("${quick[@]}") ;;
+  --rest) suites=("${rest[@]}") ;;
+  *) suites=("$1") ;;
+esac
+if [ $# -gt 0 ]; then shift; fi
+if ! compgen -G "tools/suites/[0-9][0-9]-${suites[0]}.sh" >/dev/null; then
+  echo "There is no suite '${suites[0]}'; see ./dev test --help." >&2
+  exit 2
 fi
 
 # run_pytest FOLDER [ARGUMENT...]
 run_pytest() {
-  "$PYTHON" -m pytest -q -p no:cacheprovider --numprocesses "$(($(nproc) * 2))" "$@"
+  "$PYTHON" -m pytest -q -rfEs -p no:cacheprovider --numprocesses "$(($(nproc) * 2))" "$@"
 }
 
 build_programs
 install_packages test
+
+results=()
+status=0
 for suite in "${suites[@]}"; do
-  files=(tools/suites/*-"$suite".sh)
-  if [ ! -f "${files[0]}" ]; then
-    echo "There is no suite '$suite'; see ./dev test --help." >&2
-    exit 2
-  fi
   say "Testing: $suite"
-  # shellcheck source=/dev/null
-  source "${files[0]}"
-  run_suite "$@"
+  started=$SECONDS
+  # Not after "||" or in an "if", where bash would go on past a failing command inside the suite.
+  set +e
+  (
+    set -e
+    # shellcheck source=/dev/null
+    source tools/suites/[0-9][0-9]-"$suite".sh
+    run_suite "$@"
+  )
+  outcome=$?
+  set -e
+  if [ $outcome = 0 ]; then verdict=passed; else verdict=FAILED status=1; fi
+  results+=("$(printf '%-8s %s in %d s' "$suite" "$verdict" $((SECONDS - started)))")
 done
+say "Suites"
+printf '%s\n' "${results[@]}"
+exit "$status"

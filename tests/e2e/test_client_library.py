@@ -8,6 +8,7 @@ import pytest
 
 from client_support import OK, Laptop, StandIn, refuse, relay
 from harness import eventually
+from harness.machine import isolated
 
 
 def test_an_app_holds_a_seat_until_it_ends(world, cloud):
@@ -229,10 +230,9 @@ def test_quota_reports_give_the_sites_verdict(world, cloud):
 
 
 def test_a_container_without_a_machine_id_keeps_an_id_of_its_own(world, cloud, site):
-    hide = 'for f in /etc/machine-id /var/lib/dbus/machine-id; do mount -B /dev/null $f; done; "$@"'
-    prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", hide, "sh"]
-    if subprocess.run([*prefix, "test", "!", "-s", "/etc/machine-id"]).returncode != 0:
-        pytest.skip("mount namespaces are not allowed here")
+    hide = "(test ! -e {0} || mount --bind /dev/null {0})"
+    files = ("/etc/machine-id", "/var/lib/dbus/machine-id")
+    prefix = isolated("--mount", setup=" && ".join(map(hide.format, files)))
     first, second, homeless = [Laptop(world, cloud, site, device_id="") for _ in range(3)]
     homeless.env["HOME"] = ""
     for container in first, first, second, homeless:

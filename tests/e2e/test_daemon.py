@@ -10,6 +10,7 @@ import socket
 import pytest
 
 from harness import BIN, call, eventually, run
+from harness.machine import isolated
 
 
 @pytest.mark.parametrize("program", ["leasehold", "leasehold-cloud"])
@@ -72,9 +73,8 @@ def test_a_state_folder_may_have_a_long_path(world, cloud):
     assert site.start().pair(cloud, cloud.issue())["paired"] is True
 
 
-def in_own_network(site, setup):
-    script = f'ip link set lo up && {setup} && exec "$@"'
-    site.prefix = ["unshare", "--map-root-user", "--net", "sh", "-c", script, "sh"]
+def in_own_network(site, setup, needs):
+    site.prefix = isolated("--net", setup=f"ip link set lo up && {setup}", needs=needs)
     return site
 
 
@@ -87,7 +87,7 @@ def health_from_inside(site, host):
 
 
 def test_the_default_address_is_ipv4_and_ipv6(world):
-    site = in_own_network(world.site(), "true")
+    site = in_own_network(world.site(), "ip -6 address show lo | grep -q ::1", "IPv6")
     site.listen = ":0"
     site.start()
     assert [health_from_inside(site, host) for host in ("127.0.0.1", "[::1]")] == ["200", "200"]
@@ -95,7 +95,8 @@ def test_the_default_address_is_ipv4_and_ipv6(world):
 
 @pytest.mark.parametrize("listen", [":0", "localhost:0"])
 def test_it_starts_with_ipv6_off(world, listen):
-    site = in_own_network(world.site(), "sysctl -q net.ipv6.conf.all.disable_ipv6=1")
+    switch_off = "echo 1 > /proc/sys/net/ipv6/conf/all/disable_ipv6"
+    site = in_own_network(world.site(), switch_off, "a /proc/sys that can be written")
     site.listen = listen
     assert health_from_inside(site.start(), "127.0.0.1") == "200"
 
@@ -104,8 +105,7 @@ def test_localhost_may_be_ipv6(world):
     hosts = world.new_path("hosts")
     hosts.write_text("::1 localhost\n")
     site = world.site()
-    script = f'mount --bind {hosts} /etc/hosts && exec "$@"'
-    site.prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+    site.prefix = isolated("--mount", setup=f"mount --bind {hosts} /etc/hosts", needs="/etc/hosts")
     site.listen = "localhost:0"
     assert site.start().url.startswith("http://[::1]:")
     assert call(site.url + "/healthz").status == 200

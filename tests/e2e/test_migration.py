@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from harness import eventually
+from harness.machine import isolated
 from harness.stand_ins import Middlebox
 
 
@@ -138,8 +139,8 @@ def on_machine(site, machine_id):
     """Runs the site with an /etc/machine-id of its own, and no view of the real hardware."""
     (site.folder / "etc").mkdir(exist_ok=True)
     (site.folder / "etc/machine-id").write_text(machine_id)
-    script = f'mount -t tmpfs none /sys/class && mount --bind {site.folder}/etc /etc && exec "$@"'
-    site.prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+    script = f"mount -t tmpfs none /sys/class && mount --bind {site.folder}/etc /etc"
+    site.prefix = isolated("--mount", setup=script)
     return site.restart()
 
 

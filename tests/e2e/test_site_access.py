@@ -8,6 +8,7 @@ import ssl
 import pytest
 
 from harness import call
+from harness.machine import need_root
 
 PROXIED = 'trusted_proxies = ["127.0.0.1"]\n'
 
@@ -114,8 +115,8 @@ def test_tokens_are_stored_hashed_outlast_a_restart_and_can_be_revoked(site):
     site.run("revoke-token", "deploy", status=1)
 
 
-@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give files away")
 def test_a_token_that_root_makes_belongs_to_the_service(world):
+    need_root()  # to give files away
     site = world.site()
     site.state.mkdir()
     os.chown(site.state, 4321, 4321)

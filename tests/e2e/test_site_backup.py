@@ -8,6 +8,7 @@ import threading
 import pytest
 
 from harness import eventually
+from harness.machine import need_root
 
 
 @pytest.fixture
@@ -150,8 +151,8 @@ def test_a_backup_overwrites_no_state_and_needs_a_site(world, site):
     assert "holds no site" in world.site().run("backup", world.folder / "b", status=1).stderr
 
 
-@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give files away")
 def test_what_root_restores_belongs_to_the_folders_owner(world, backup):
+    need_root()  # to give files away
     copy = world.site()
     copy.state.mkdir()
     os.chown(copy.state, 4321, 4321)

@@ -12,6 +12,7 @@ import tempfile
 import pytest
 
 from harness import World
+from harness.machine import isolated
 
 RELEASED = pathlib.Path(__file__).with_name("released")
 FROZEN_AT = datetime.datetime(2030, 1, 1, 12, tzinfo=datetime.timezone.utc)
@@ -63,8 +64,8 @@ def make(world, folder):
     site = world.site(cloud, clock)
     site.env["SUDO_USER"] = "admin"
     # With no hardware on record, the state is at home on any machine.
-    script = 'mount -t tmpfs none /sys/class && mount -t tmpfs none /etc && exec "$@"'
-    site.prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+    script = "mount -t tmpfs none /sys/class && mount -t tmpfs none /etc"
+    site.prefix = isolated("--mount", setup=script)
     license = cloud.issue(seats=4, borrow_days=30, trial_uses=1, quota="pages=10", feature="render")
     site.start().pair(cloud, license)
     site.validate("ws1", user="ann", session_id="secret", count=2)

@@ -10,6 +10,7 @@ import sqlite3
 import pytest
 
 from harness import BIN, call, eventually
+from harness.machine import isolated
 
 FAULTS = {"power loss": 0, "full disk": errno.ENOSPC, "I/O error": errno.EIO}
 
@@ -189,8 +190,8 @@ def test_power_loss_would_show_a_write_that_was_not_synced(world, cloud):
 def test_a_disk_that_really_fills(world, cloud):
     site = world.site(cloud)
     site.state.mkdir()
-    script = f'mount -t tmpfs -o size=2m none {site.state} && exec "$@"'
-    site.prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+    script = f"mount -t tmpfs -o size=2m none {site.state}"
+    site.prefix = isolated("--mount", setup=script)
     site.start()
     site.state = pathlib.Path(f"/proc/{site.process.pid}/root{site.state}")
     site.pair(cloud, cloud.issue(seats=100))

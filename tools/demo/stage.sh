@@ -7,8 +7,9 @@ stage=$(mktemp -d -t leasehold-demo.XXXXXX)
 declare -A pid_of url_of
 
 clean_up() {
-  local name
+  local name status=$?
   for name in "${!pid_of[@]}"; do stop "$name"; done
+  if [[ $status != 0 && $status != 130 ]]; then tail -v -n 20 "$stage"/*.log >&2 || true; fi
   rm -rf "$stage"
 }
 trap clean_up EXIT
@@ -29,7 +30,6 @@ wait_for() {
   until "$@" >/dev/null 2>&1; do
     if [ $SECONDS -ge $deadline ]; then
       echo "The demo gave up waiting for $what." >&2
-      tail -n 5 ./*.log >&2
       exit 1
     fi
     sleep 0.1

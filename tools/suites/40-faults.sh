@@ -3,5 +3,5 @@
 run_suite() {
   unpack_tool etcd-server etcd
   compile build disk_faults
-  run_pytest tests/faults -rP --show-capture=stdout "$@"
+  run_pytest tests/faults -rPfEs --show-capture=stdout "$@"
 }
