@@ -17,11 +17,13 @@ endfunction()
 
 # leasehold_part(PROGRAM_PART FOLDER [PUBLIC targets...] [PRIVATE targets...])
 # A library that is one folder of a daemon, named like site_seats. Most of a file's compile time goes
-# into the standard headers, so the folder is compiled as one file. With LEASEHOLD_MERGE_PARTS the
-# whole daemon is, as the library PROGRAM_parts, and the name is an alias of that.
+# into the standard headers, so LEASEHOLD_UNITY compiles the folder as one file. With
+# LEASEHOLD_MERGE_PARTS the whole daemon is one, the library PROGRAM_parts, and the name is its alias.
 function(leasehold_part name folder)
-  set(CMAKE_UNITY_BUILD ON)
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+  if(LEASEHOLD_UNITY OR LEASEHOLD_MERGE_PARTS)
+    set(CMAKE_UNITY_BUILD ON)
+    set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+  endif()
   if(NOT LEASEHOLD_MERGE_PARTS)
     leasehold_library(${name} ${folder} ${ARGN})
     return()
@@ -39,8 +41,17 @@ function(leasehold_part name folder)
   add_library(${name} ALIAS ${program}_parts)
 endfunction()
 
+# leasehold_program(NAME LIBRARY): the program of cli/main.cpp, whose file has this build's name.
+function(leasehold_program name library)
+  add_executable(${name} cli/main.cpp)
+  target_link_libraries(${name} PRIVATE ${library})
+  set(file ${name})
+  leasehold_rename(file)
+  set_target_properties(${name} PROPERTIES OUTPUT_NAME ${file})
+endfunction()
+
 # leasehold_embed(TARGET FUNCTION FOLDER...)
-# Compiles the files under the given folders of web/ into TARGET, as the function
+# Compiles the text files under the given folders of web/ into TARGET, as the function
 # `std::span<const http::Asset> leasehold::web::FUNCTION()`.
 function(leasehold_embed target function)
   get_target_property(merged ${target} ALIASED_TARGET)
@@ -56,8 +67,10 @@ function(leasehold_embed target function)
   add_custom_command(
     OUTPUT "${output}"
     COMMAND "${CMAKE_COMMAND}" "-DFILES=${files}" "-DROOT=${PROJECT_SOURCE_DIR}/web"
-            "-DFUNCTION=${function}" "-DOUTPUT=${output}" -P "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"
+            "-DFUNCTION=${function}" "-DOUTPUT=${output}" "-DLEASEHOLD_NAME=${LEASEHOLD_NAME}"
+            "-DLEASEHOLD_PORT=${LEASEHOLD_PORT}" -P "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"
     DEPENDS ${files} "${PROJECT_SOURCE_DIR}/cmake/embed.cmake"
+            "${PROJECT_SOURCE_DIR}/cmake/names.cmake"
     VERBATIM)
   target_sources(${target} PRIVATE "${output}")
   set_source_files_properties("${output}" PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # What the commands of ./dev share. They run from the top of the checkout.
 set -euo pipefail
+shopt -s inherit_errexit
 
 # Debian's Python modules belong to Debian's Python, whatever else is first on PATH.
 export PYTHON=/usr/bin/python3
@@ -13,33 +14,51 @@ as_root() {
   if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
+# Two runs of apt cannot overlap, and the lint runs beside the tests.
+root_apt() {
+  as_root flock /etc/apt env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"
+}
+
 update_package_lists() {
   if [ -z "${LEASEHOLD_DEV_LISTS_UPDATED:-}" ]; then
-    as_root apt-get update -qq
+    root_apt update
     export LEASEHOLD_DEV_LISTS_UPDATED=1
   fi
 }
 
+# listed LIST...: the lines of each tools/packages/LIST.txt, without comments.
+listed() {
+  local list
+  for list in "$@"; do sed 's/ *#.*//; /^$/d' "tools/packages/$list.txt"; done
+}
+
+# debian_mirror [SUFFIX]: where this machine's apt gets Debian, or with -security its updates.
+debian_mirror() {
+  local release
+  release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+  # shellcheck disable=SC2016  # apt fills these in
+  apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $release${1:-}" |
+    sed -n 1p | grep . && return
+  echo "apt has no source for $release${1:-}; add one to /etc/apt/sources.list" >&2
+  return 1
+}
+
 # install_packages LIST...: installs what is missing of tools/packages/LIST.txt.
 install_packages() {
-  local list package missing=()
+  local package missing=()
   if ! command -v dpkg-query >/dev/null; then
     echo "This is not Debian: install the like of tools/packages/{$*}.txt yourself." >&2
     return
   fi
-  for list in "$@"; do
-    while read -r package _; do
-      case "$package" in "" | "#"*) continue ;; esac
-      if [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" != installed ]; then
-        missing+=("$package")
-      fi
-    done <"tools/packages/$list.txt"
+  for package in $(listed "$@"); do
+    if [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" != installed ]; then
+      missing+=("$package")
+    fi
   done
   if [ ${#missing[@]} -gt 0 ]; then
     say "Installing ${missing[*]}"
     update_package_lists
-    as_root env DEBIAN_FRONTEND=noninteractive \
-      apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    root_apt install -y --no-install-recommends "${missing[@]}" >/dev/null
   fi
 }
 
@@ -53,6 +72,15 @@ unpack_tool() {
   (cd build/tools && apt-get download -qq "$1" 2>/dev/null && dpkg-deb -x "$1"_*.deb . && rm "$1"_*.deb)
 }
 
+# quietly COMMAND...: shows the end of the command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) && return
+  tail -n 60 <<<"$output" | cut -c 1-300 >&2
+  echo "$1 failed" >&2
+  return 1
+}
+
 # configure FOLDER [CMAKE ARGUMENT...]
 configure() {
   local folder=$1 generator=(-G Ninja)
@@ -60,7 +88,7 @@ configure() {
   # A folder that plain cmake has made keeps its generator.
   if [ -f "$folder/CMakeCache.txt" ]; then generator=(); fi
   cmake -B "$folder" "${generator[@]}" --log-level=WARNING -DLEASEHOLD_WERROR=ON \
-    -DCMAKE_CXX_COMPILER_LAUNCHER=ccache "$@" >/dev/null
+    -DLEASEHOLD_UNITY=ON -DCMAKE_{C,CXX}_COMPILER_LAUNCHER=ccache "$@" >/dev/null
 }
 
 # compile FOLDER [TARGET...]

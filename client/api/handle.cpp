@@ -136,7 +136,7 @@ Result<Setup> Handle::setup() const {
     return fail("usage", "no product was given");
   }
   LEASEHOLD_TRY(want, Want::read(*root_, product_, given));
-  LEASEHOLD_TRY(settings, cli::Settings::load(given, default_config_file));
+  LEASEHOLD_TRY(settings, cli::Settings::load(given, default_config_file()));
   Preferences preferences = Preferences::read(settings);
   // Apps with older and newer libraries share one file, so a key that is not known is passed over.
   if (!settings.file().empty()) {

@@ -8,9 +8,8 @@
 namespace leasehold::client {
 namespace {
 
-constexpr const char* usual_root_file = "/etc/leasehold/vendor-root.pem";
-
 std::optional<crypto::PublicKey> trusted_root(cli::Settings& settings) {
+  const std::string usual_root_file = named("/etc/leasehold/vendor-root.pem");
   std::optional<crypto::PublicKey> built_in;
   if (!build_info::vendor_root().empty()) {
     built_in = *crypto::PublicKey::from_pem(build_info::vendor_root());
@@ -35,7 +34,7 @@ std::optional<crypto::PublicKey> trusted_root(cli::Settings& settings) {
 }  // namespace
 
 Result<Invocation> Invocation::read(cli::Arguments arguments) {
-  LEASEHOLD_TRY(settings, cli::Settings::load(arguments, default_config_file));
+  LEASEHOLD_TRY(settings, cli::Settings::load(arguments, default_config_file()));
   Invocation read{std::move(arguments), trusted_root(settings), settings.text("product"),
                   Preferences::read(settings)};
   LEASEHOLD_CHECK(settings.finish());
@@ -65,8 +64,6 @@ bool Invocation::has_stored(std::string_view file_kind) const {
   });
 }
 
-void say(std::string_view text) {
-  std::fputs(fmt::format("leasehold-seat: {}\n", text).c_str(), stderr);
-}
+void say(std::string_view text) { std::fputs(named("leasehold-seat: {}\n", text).c_str(), stderr); }
 
 }  // namespace leasehold::client

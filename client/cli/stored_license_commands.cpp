@@ -117,9 +117,9 @@ Status activate_key(const Invocation& invocation) {
   if (arguments.has("offline")) {
     LEASEHOLD_TRY(request, request_activation(setup, typed));
     return arguments.write_out(request, Json::object(),
-                               fmt::format("Wrote {}. Send it to the vendor, and give the reply to "
-                                           "'leasehold-seat import'.",
-                                           arguments.text("out")));
+                               named("Wrote {}. Send it to the vendor, and give the reply to "
+                                     "'leasehold-seat import'.",
+                                     arguments.text("out")));
   }
   Line line;
   LEASEHOLD_TRY(activated, activate(setup, typed, line));

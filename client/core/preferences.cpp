@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "common/base/build_info.hpp"
 #include "common/base/text.hpp"
 #include "common/http/url.hpp"
 #include "common/protocol/terms.hpp"
@@ -10,13 +11,11 @@
 namespace leasehold::client {
 namespace {
 
-constexpr uint16_t site_port = 7468;
-
 std::string default_state_folder() {
   for (const auto& [variable, below] :
-       {std::pair("XDG_STATE_HOME", "/leasehold"), {"HOME", "/.local/state/leasehold"}}) {
+       {std::pair("XDG_STATE_HOME", ""), {"HOME", "/.local/state"}}) {
     if (const char* value = std::getenv(variable); value != nullptr && *value == '/') {
-      return std::string(value) + below;
+      return named("{}{}/leasehold", value, below);
     }
   }
   return {};
@@ -68,7 +67,7 @@ Result<std::string> parse_server(std::string_view text) {
     if (parts.size() == 2 && parse_integer(parts[0])) {
       address = fmt::format("{}:{}", parts[1], parts[0]);
     } else if (address.ends_with(']') || address.find(':') == std::string::npos) {
-      address += fmt::format(":{}", site_port);
+      address += fmt::format(":{}", build_info::site_port());
     }
     address.insert(0, "http://");
   }

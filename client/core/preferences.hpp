@@ -9,7 +9,7 @@
 
 namespace leasehold::client {
 
-inline constexpr const char* default_config_file = "/etc/leasehold/client.toml";
+inline std::string default_config_file() { return named("/etc/leasehold/client.toml"); }
 
 // What an app asks for. None of it comes from the user's variables or files.
 struct Want {

@@ -114,7 +114,7 @@ Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
     return fail("config",
                 "no license server is set, and no license is stored here; name one in "
                 "LEASEHOLD_SERVER or {}",
-                default_config_file);
+                default_config_file());
   }
   Errand each = errand;
   if (call.tell_all) {

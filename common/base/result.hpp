@@ -1,12 +1,12 @@
 #pragma once
 
-#include <fmt/core.h>
-
 #include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
 #include <variant>
+
+#include "common/base/named.hpp"
 
 namespace leasehold {
 
@@ -22,9 +22,10 @@ struct Error {
   }
 };
 
+// The message is formatted by named().
 template <typename... Arguments>
 Error fail(std::string code, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
-  return {std::move(code), fmt::format(format, std::forward<Arguments>(arguments)...)};
+  return {std::move(code), named(format, std::forward<Arguments>(arguments)...)};
 }
 
 // A fault that the caller cannot mend, such as a failed write. It stops at the edge of a request

@@ -111,6 +111,25 @@ Result<int> parse_and_run(const Program& program, std::vector<std::string> words
   return 0;
 }
 
+void give_names(std::vector<Option>& options, std::vector<std::string>& examples) {
+  for (Option& option : options) {
+    option.help = with_names(option.help);
+  }
+  for (std::string& example : examples) {
+    example = with_names(example);
+  }
+}
+
+// The table as this build calls things.
+Program renamed(Program program) {
+  program.name = with_names(program.name);
+  give_names(program.options, program.examples);
+  for (Command& command : program.commands) {
+    give_names(command.options, command.examples);
+  }
+  return program;
+}
+
 int report(const Program& program, const Error& error) {
   std::fputs(fmt::format("{}: {}\n", program.name, error.message).c_str(), stderr);
   if (error.code == "usage" || error.code == "config") {
@@ -159,7 +178,8 @@ Status Arguments::write_out(std::string_view contents, Json json, std::string_vi
   return {};
 }
 
-int run(const Program& program, int argc, const char* const* argv) {
+int run(const Program& table, int argc, const char* const* argv) {
+  const Program program = renamed(table);
   try {
     const auto status = parse_and_run(program, {argv + 1, argv + argc});
     return status ? *status : report(program, status.error());

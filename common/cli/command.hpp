@@ -64,8 +64,8 @@ struct Program {
 };
 
 // Runs the command that the arguments name, reports any error on stderr, and returns the exit
-// status.
-int run(const Program& program, int argc, const char* const* argv);
+// status. The program's name, its options' help and its examples go through with_names().
+int run(const Program& table, int argc, const char* const* argv);
 
 // Marks an error as the fault of the command line.
 inline Error as_usage(const Error& error) { return {"usage", error.message}; }

@@ -7,6 +7,7 @@
 #include "common/base/build_info.hpp"
 #include "common/base/network.hpp"
 #include "common/base/text.hpp"
+#include "common/http/curl_setup.hpp"
 #include "common/http/url.hpp"
 
 namespace leasehold::http {
@@ -49,12 +50,9 @@ void set_text(CURL* curl, CURLoption option, const std::string& value) {
 
 void apply_options(CURL* curl, const ClientOptions& options, const Url& url) {
   curl_easy_reset(curl);
-  curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
+  prepare_transfer(curl, options.ca_file);
   curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT_MS, options.connect_timeout.count());
   curl_easy_setopt(curl, CURLOPT_TIMEOUT_MS, options.timeout.count());
-  curl_easy_setopt(curl, CURLOPT_SSLVERSION, CURL_SSLVERSION_TLSv1_2);
-  // Giving up on a name lookup must not wait for the resolver's thread.
-  curl_easy_setopt(curl, CURLOPT_QUICK_EXIT, 1L);
   set_text(curl, CURLOPT_USERAGENT, fmt::format("leasehold/{}", build_info::version()));
   if (!options.proxy.empty()) {
     curl_easy_setopt(curl, CURLOPT_PROXY, options.proxy.c_str());
@@ -65,8 +63,6 @@ void apply_options(CURL* curl, const ClientOptions& options, const Url& url) {
   curl_easy_setopt(curl, CURLOPT_PROXYAUTH, CURLAUTH_ANY);
   set_text(curl, CURLOPT_PROXYUSERNAME, options.proxy_user);
   set_text(curl, CURLOPT_PROXYPASSWORD, options.proxy_password);
-  set_text(curl, CURLOPT_CAINFO, options.ca_file);
-  set_text(curl, CURLOPT_PROXY_CAINFO, options.ca_file);
   set_text(curl, CURLOPT_SSLCERT, options.certificate_file);
   set_text(curl, CURLOPT_SSLKEY, options.key_file);
   set_text(curl, CURLOPT_UNIX_SOCKET_PATH, options.unix_socket);
@@ -123,8 +119,7 @@ std::string presented_issuer(CURL* curl, const std::function<CURLcode()>& perfor
 
 struct Client::Handles {
   Handles() {
-    static const CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
-    multi.reset(started == CURLE_OK ? curl_multi_init() : nullptr);
+    multi.reset(start_curl() ? curl_multi_init() : nullptr);
     easy.reset(multi ? curl_easy_init() : nullptr);
     if (!easy) {
       throw Fault({"internal", "libcurl could not start"});
@@ -217,7 +212,8 @@ Result<Answer> Client::send(const Call& call) {
         presented_issuer(curl, [&] { return handles_->perform(cancelled_); }));
     handles_->easy.reset(curl_easy_init());  // nothing of the unchecked connection is kept
   }
-  return fail("unreachable", "cannot reach {}: {}", url.shown, cause);
+  return fail("unreachable", "cannot reach {}: {}{}", url.shown, cause,
+              missing_ca_note(code, options_.ca_file));
 }
 
 }  // namespace leasehold::http

@@ -25,7 +25,7 @@ struct ClientOptions {
   std::string proxy_password;
   bool proxy_from_environment = false;
 
-  // Trusted as well as the system's certificate folder.
+  // Trusted as well as the system's CA certificates.
   std::string ca_file;
   std::string certificate_file;
   std::string key_file;

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "common/base/text.hpp"
+#include "common/http/curl_setup.hpp"
 #include "common/mail/mail.hpp"
 
 namespace leasehold::mail {
@@ -22,18 +23,13 @@ int check_cancelled(void* context, curl_off_t, curl_off_t, curl_off_t, curl_off_
 
 void set_connection(CURL* curl, const Options& options) {
   curl_easy_setopt(curl, CURLOPT_URL, options.server.c_str());
-  curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "smtp,smtps");
+  http::prepare_transfer(curl, options.ca_file);
+  http::allow_only_smtp(curl);
   curl_easy_setopt(curl, CURLOPT_PROXY, "");
-  curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
-  curl_easy_setopt(curl, CURLOPT_QUICK_EXIT, 1L);
   curl_easy_setopt(curl, CURLOPT_TIMEOUT, options.timeout.count());
   curl_easy_setopt(curl, CURLOPT_SERVER_RESPONSE_TIMEOUT, options.timeout.count());
-  curl_easy_setopt(curl, CURLOPT_SSLVERSION, CURL_SSLVERSION_TLSv1_2);
   curl_easy_setopt(curl, CURLOPT_USE_SSL,
                    static_cast<long>(options.starttls ? CURLUSESSL_ALL : CURLUSESSL_NONE));
-  if (!options.ca_file.empty()) {
-    curl_easy_setopt(curl, CURLOPT_CAINFO, options.ca_file.c_str());
-  }
   if (!options.user.empty()) {
     curl_easy_setopt(curl, CURLOPT_USERNAME, options.user.c_str());
     curl_easy_setopt(curl, CURLOPT_PASSWORD, options.password.c_str());
@@ -67,9 +63,8 @@ Status send(const Options& options, const Message& message, Time now,
   for (const std::string& address : message.to) {
     recipients.reset(curl_slist_append(recipients.release(), address.c_str()));
   }
-  static const CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
   const std::unique_ptr<CURL, void (*)(CURL*)> handle(
-      started == CURLE_OK ? curl_easy_init() : nullptr, curl_easy_cleanup);
+      http::start_curl() ? curl_easy_init() : nullptr, curl_easy_cleanup);
   CURL* curl = handle.get();
   if (curl == nullptr) {
     return fail("mail_failed", "libcurl could not start");
@@ -88,9 +83,9 @@ Status send(const Options& options, const Message& message, Time now,
   curl_easy_setopt(curl, CURLOPT_XFERINFODATA, cancelled);
   const CURLcode code = curl_easy_perform(curl);
   if (code != CURLE_OK) {
-    return fail("mail_failed", "cannot send mail through {}: {}{}", options.server,
+    return fail("mail_failed", "cannot send mail through {}: {}{}{}", options.server,
                 printable(error.front() != '\0' ? error.data() : curl_easy_strerror(code)),
-                advice_for(code));
+                advice_for(code), http::missing_ca_note(code, options.ca_file));
   }
   return {};
 }

@@ -1,6 +1,6 @@
 #include "common/output/metrics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

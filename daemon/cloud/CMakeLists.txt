@@ -1,5 +1,3 @@
-find_package(EXPAT REQUIRED)
-
 leasehold_part(cloud_store store PUBLIC leasehold_store leasehold_protocol)
 leasehold_part(cloud_licensing licensing PUBLIC cloud_store leasehold_http leasehold_mail
                leasehold_service)
@@ -14,5 +12,4 @@ leasehold_part(cloud_api api PUBLIC cloud_sync cloud_payments leasehold_admin
 leasehold_embed(cloud_api cloud_assets cloud common)
 leasehold_part(cloud_cli cli PUBLIC cloud_api cloud_offboarding leasehold_cli)
 
-add_executable(leasehold-cloud cli/main.cpp)
-target_link_libraries(leasehold-cloud PRIVATE cloud_cli)
+leasehold_program(leasehold-cloud cloud_cli)

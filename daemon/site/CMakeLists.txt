@@ -14,5 +14,4 @@ leasehold_part(site_api api PUBLIC site_core site_reports leasehold_admin leaseh
 leasehold_embed(site_api site_assets common site)
 leasehold_part(site_cli cli PUBLIC site_api site_doctor leasehold_cli)
 
-add_executable(leasehold cli/main.cpp)
-target_link_libraries(leasehold PRIVATE site_cli)
+leasehold_program(leasehold site_cli)

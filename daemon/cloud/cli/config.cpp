@@ -1,5 +1,6 @@
 #include "daemon/cloud/cli/config.hpp"
 
+#include "common/base/build_info.hpp"
 #include "common/cli/settings.hpp"
 #include "common/cli/table.hpp"
 #include "common/cli/user.hpp"
@@ -7,19 +8,29 @@
 #include "daemon/cloud/licensing/letters.hpp"
 
 namespace leasehold::cloud {
+namespace {
+
+// systemd before 251 does not search /etc/credstore, so the unit also names that file outright.
+// Where there is no such file, that credential is a lone line end.
+std::string passphrase_credential() {
+  const std::string searched = service::credential_path("key-passphrase");
+  const std::string outright = service::credential_path("etc-key-passphrase");
+  const auto contents = read_file(outright);
+  return searched.empty() && contents && *contents != "\n" ? outright : searched;
+}
+
+}  // namespace
 
 Result<Config> Config::load(const cli::Arguments& arguments) {
-  constexpr uint16_t default_port = 7469;
-  LEASEHOLD_TRY(settings, cli::Settings::load(arguments, "/etc/leasehold/cloud.toml"));
-  Config config{.state = settings.path("state", "/var/lib/leasehold-cloud"),
-                .server = http::ServerOptions::read(settings, default_port),
+  LEASEHOLD_TRY(settings, cli::Settings::load(arguments, named("/etc/leasehold/cloud.toml")));
+  Config config{.state = settings.path("state", named("/var/lib/leasehold-cloud")),
+                .server = http::ServerOptions::read(settings, build_info::cloud_port()),
                 .public_url = read_endpoint(settings, "public_url"),
                 .public_metrics = settings.flag("public_metrics", true),
                 .mail = mail::Options::read(settings),
                 .stripe = StripeOptions::read(settings),
                 .offboarding = OffboardingOptions::read(settings)};
-  const std::string file =
-      settings.path("passphrase_file", service::credential_path("key-passphrase"));
+  const std::string file = settings.path("passphrase_file", passphrase_credential());
   if (!file.empty()) {
     const auto passphrase = read_secret_file(file);
     if (passphrase) {

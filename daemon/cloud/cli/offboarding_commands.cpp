@@ -58,10 +58,9 @@ Status offboard(const cli::Arguments& arguments) {
   LEASEHOLD_TRY(queued, cloud->write(actor_of(arguments), [&](Work& work) {
     return offboard_again(work, arguments.text("ORG"));
   }));
-  arguments.print(
-      Json::object({{"queued", queued}}),
-      fmt::format("Queued {} for the server; 'leasehold-cloud ledger' shows the outcome.",
-                  count_of(queued, "credential")));
+  arguments.print(Json::object({{"queued", queued}}),
+                  named("Queued {} for the server; 'leasehold-cloud ledger' shows the outcome.",
+                        count_of(queued, "credential")));
   return {};
 }
 

@@ -27,7 +27,7 @@ Status list(const cli::Arguments& arguments) {
       },
       {"license_id", "org_id", "product", "seats", "status", "valid_until", "site_id",
        "open_flags"},
-      "There are no licenses yet, or none matches; see 'leasehold-cloud issue --help'.");
+      named("There are no licenses yet, or none matches; see 'leasehold-cloud issue --help'."));
 }
 
 Status outbox(const cli::Arguments& arguments) {

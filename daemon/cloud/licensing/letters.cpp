@@ -40,7 +40,8 @@ std::string activation_steps(const License& license, const std::string& key,
            "You need the key only to move to another server.";
   }
   const bool is_device = license.terms.single_device;
-  const std::string command = (is_device ? "leasehold-seat activate " : "leasehold pair ") + key;
+  const std::string command =
+      (is_device ? named("leasehold-seat activate ") : named("leasehold pair ")) + key;
   return fmt::format(
       "To activate it, run this on {}:\n\n  {} --cloud {}\n\n"
       "If that machine cannot reach the internet, run this instead, and send us the\n"
@@ -107,12 +108,12 @@ bool mail_reminder(Work& work, const License& license, std::string_view occasion
 }
 
 bool mail_about_silence(Work& work, const License& license, const Site& site, Time degrades_at) {
-  const std::string text = fmt::format(
+  const std::string text = named(
       "We last heard from your license server ({}) at\n{}. Without a sync, its seats for {} are "
       "read-only\nfrom {}.\n\nTo sync, run this on that server:\n\n  leasehold sync{}",
       site.id, readable_time(site.last_sync_at), license.terms.product, readable_time(degrades_at),
       site.by_file ? " --offline --out request.txt\n\nThen send us the file that it writes."
-                   : "\n\nIf that fails, 'leasehold doctor' looks for the cause.");
+                   : named("\n\nIf that fails, 'leasehold doctor' looks for the cause."));
   return queue_letter(
       work, license,
       fmt::format("silence:{}:{}:{}", site.id, format_time(site.last_sync_at), license.email),

@@ -27,7 +27,8 @@ Result<FileReply> answer_device_file(Cloud& cloud, std::string_view document) {
       fmt::format("Activated {} on the machine {}{}.", outcome.license_id, request.machine_id,
                   outcome.device_changed ? ", in place of another" : ""),
       ExchangeFile{FileKind::reply, outcome.document}.write(
-          {"Leasehold reply. It activates one machine; give it to 'leasehold-seat activate' there.",
+          {named("Leasehold reply. It activates one machine; give it to 'leasehold-seat activate' "
+                 "there."),
            "License:  " + outcome.license_id, "Machine:  " + request.machine_id,
            "Ends:     " + end})};
 }
@@ -40,7 +41,7 @@ Result<FileReply> answer_site_file(Cloud& cloud, std::string_view document) {
     return *outcome.refusal;
   }
   std::string text = ExchangeFile{FileKind::reply, outcome.bundle}.write(
-      {"Leasehold reply. At the site, run: leasehold import FILE",
+      {named("Leasehold reply. At the site, run: leasehold import FILE"),
        fmt::format("Site:     {} (installation {})", outcome.site_id, request.install_id),
        fmt::format("Answers:  request {}, to {}", request.counter,
                    protocol::action_name(request.action)),
@@ -68,7 +69,7 @@ Result<FileReply> answer_request_file(Cloud& cloud, std::string_view bytes) {
 
 std::string revocations_file(const protocol::RevocationList& list) {
   return ExchangeFile{FileKind::revocations, list.compact}.write(
-      {"Leasehold revocation list. At any site, run: leasehold import FILE",
+      {named("Leasehold revocation list. At any site, run: leasehold import FILE"),
        fmt::format("Vendor:   {}", list.keys.issuer), fmt::format("Version:  {}", list.version),
        fmt::format("Signed:   {}", format_time(list.signed_at)),
        fmt::format("Holds:    {} revoked, {} suspended, {} superseded", list.revoked.size(),

@@ -48,7 +48,7 @@ Result<bool> asks_for_csv(const Request& request) {
 
 Response csv_response(std::string_view name, std::string text) {
   return Response{.content_type = output::csv_content_type, .body = std::move(text)}.with_header(
-      "Content-Disposition", fmt::format("attachment; filename=\"leasehold-{}.csv\"", name));
+      "Content-Disposition", named("attachment; filename=\"leasehold-{}.csv\"", name));
 }
 
 Result<Response> export_audit(store::Database& reader, AuditFilter filter) {

@@ -34,10 +34,10 @@ std::string status_text(const Json& status) {
     summary.add({"Next sync:",
                  sync.flag_or("online", false)
                      ? fmt::format("{}, with {}", sync.text_or("next", "soon"), sync.text("cloud"))
-                     : "by file: 'leasehold sync --offline --out FILE'"});
+                     : named("by file: 'leasehold sync --offline --out FILE'")});
   } else {
-    summary.add(
-        {"Next step:", "run 'leasehold pair KEY --cloud URL', or with --offline --out FILE"});
+    summary.add({"Next step:",
+                 named("run 'leasehold pair KEY --cloud URL', or with --offline --out FILE")});
   }
   for (const auto& [name, label] :
        {std::pair{"last_failure", "Sync failed:"}, {"last_poll_failure", "Poll failed:"}}) {

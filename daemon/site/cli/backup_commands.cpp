@@ -41,11 +41,12 @@ Status restore(const cli::Arguments& arguments) {
   if (restored.set_aside) {
     text += fmt::format("What was there before is in {}.\n", *restored.set_aside);
   }
-  arguments.print(Json::object({{"site_id", restored.site_id},
-                                {"leases", restored.leases},
-                                {"kept", restored.kept},
-                                {"set_aside", restored.set_aside}}),
-                  text + "Start the daemon. On another machine, also run 'leasehold migrate'.");
+  arguments.print(
+      Json::object({{"site_id", restored.site_id},
+                    {"leases", restored.leases},
+                    {"kept", restored.kept},
+                    {"set_aside", restored.set_aside}}),
+      text + named("Start the daemon. On another machine, also run 'leasehold migrate'."));
   return {};
 }
 

@@ -15,15 +15,15 @@ using Outcome = Finding::Outcome;
 Finding examine_config(const Result<Config>& config, bool has_root) {
   if (!config) {
     return {"config", Outcome::failed, config.error().message,
-            "Correct that, then run 'leasehold reload' or start the daemon."};
+            named("Correct that, then run 'leasehold reload' or start the daemon.")};
   }
   if (!has_root) {
     return {"config", Outcome::warning, "the vendor's public root is not set",
-            "Copy vendor-root.pem to /etc/leasehold/, or set 'vendor_key'."};
+            named("Copy vendor-root.pem to /etc/leasehold/, or set 'vendor_key'.")};
   }
   if (!config->rules->warnings.empty()) {
     return {"config", Outcome::warning, config->rules_file + " " + config->rules->warnings.front(),
-            "Correct or remove that line, then run 'leasehold reload'."};
+            named("Correct or remove that line, then run 'leasehold reload'.")};
   }
   return {"config", Outcome::ok,
           config->file.empty() ? "there is no file, and the defaults apply"
@@ -34,7 +34,7 @@ Finding examine_standing(const Result<Json>& status) {
   if (!status) {
     return status.error().code == "unreachable"
                ? Finding{"standing", Outcome::warning, "the daemon is not running",
-                         "Start it with 'systemctl start leasehold'."}
+                         named("Start it with 'systemctl start leasehold'.")}
                : Finding{"standing", Outcome::skipped, status.error().message};
   }
   Fields fields(*status);
@@ -45,7 +45,8 @@ Finding examine_standing(const Result<Json>& status) {
             warnings.empty() ? "" : warnings.front().text("message")};
   }
   if (state == "unpaired") {
-    return {"standing", Outcome::warning, "the site is not paired", "Run 'leasehold pair KEY'."};
+    return {"standing", Outcome::warning, "the site is not paired",
+            named("Run 'leasehold pair KEY'.")};
   }
   if (warnings.empty()) {
     return {"standing", Outcome::ok, "the site is " + state};

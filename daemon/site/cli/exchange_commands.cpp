@@ -82,10 +82,10 @@ Status run_errand(const cli::Arguments& arguments, const std::string& action) {
   return arguments.write_out(
       fields.text("request"),
       Json::object({{"action", fields.text("action")}, {"contents", fields.raw("contents")}}),
-      fmt::format("Wrote the request to {}.{}\nSend it to the vendor, then run 'leasehold import' "
-                  "on the reply.",
-                  arguments.text("out"),
-                  fields.text("action") == "unpair" ? " This site has stopped lending." : ""));
+      named("Wrote the request to {}.{}\nSend it to the vendor, then run 'leasehold import' "
+            "on the reply.",
+            arguments.text("out"),
+            fields.text("action") == "unpair" ? " This site has stopped lending." : ""));
 }
 
 Status import_reply(const cli::Arguments& arguments) {

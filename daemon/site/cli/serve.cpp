@@ -20,7 +20,7 @@ std::string status_line(Appliance& appliance) {
     return fmt::format("{}: {}", overview->state_text(), warnings.front().message);
   }
   return overview->paired ? std::string(overview->state_text())
-                          : "unpaired: run 'leasehold pair KEY'";
+                          : named("unpaired: run 'leasehold pair KEY'");
 }
 
 Status serve(const cli::Arguments& arguments) {

@@ -15,11 +15,10 @@
 namespace leasehold::site {
 namespace {
 
-constexpr uint16_t site_port = 7468;
-constexpr const char* default_state = "/var/lib/leasehold";
-constexpr const char* default_root_file = "/etc/leasehold/vendor-root.pem";
+std::string default_state() { return named("/var/lib/leasehold"); }
 
 std::optional<crypto::PublicKey> read_root(cli::Settings& settings) {
+  const std::string default_root_file = named("/etc/leasehold/vendor-root.pem");
   const bool built_in = !build_info::vendor_root().empty();
   const std::string file = settings.path(
       "vendor_key", !built_in && file_exists(default_root_file) ? default_root_file : "");
@@ -144,10 +143,10 @@ Status check_against_built_in_root(const crypto::PublicKey& root) {
 }
 
 Result<Config> Config::load(const cli::Arguments& arguments) {
-  LEASEHOLD_TRY(settings, cli::Settings::load(arguments, default_config_file));
+  LEASEHOLD_TRY(settings, cli::Settings::load(arguments, default_config_file()));
   Config config{.file = settings.file(),
-                .state = settings.path("state", default_state),
-                .server = http::ServerOptions::read(settings, site_port),
+                .state = settings.path("state", default_state()),
+                .server = http::ServerOptions::read(settings, build_info::site_port()),
                 .root = read_root(settings),
                 .rules_file = settings.path("rules"),
                 .sync = read_sync(settings)};
@@ -179,13 +178,13 @@ Result<std::string> Config::state_folder(const cli::Arguments& arguments) {
       variable != nullptr && *variable != '\0') {
     return std::string(variable);
   }
-  auto settings = cli::Settings::load(arguments, default_config_file);
+  auto settings = cli::Settings::load(arguments, default_config_file());
   if (!settings && !arguments.has("config") && std::getenv("LEASEHOLD_CONFIG") == nullptr &&
-      file_exists(control_socket(default_state))) {
-    return std::string(default_state);
+      file_exists(control_socket(default_state()))) {
+    return default_state();
   }
   LEASEHOLD_CHECK(settings);
-  return settings->path("state", default_state);
+  return settings->path("state", default_state());
 }
 
 }  // namespace leasehold::site

@@ -15,7 +15,7 @@
 
 namespace leasehold::site {
 
-inline constexpr const char* default_config_file = "/etc/leasehold/leasehold.toml";
+inline std::string default_config_file() { return named("/etc/leasehold/leasehold.toml"); }
 
 // With either set, a client must show one or the other.
 struct ClientAccess {
@@ -33,7 +33,7 @@ struct RetentionLimits {
 };
 
 // Everything in the flags, the environment, leasehold.toml and the files that they name, checked.
-// docs/configuration.md lists the keys.
+// docs/admins/configuration.md lists the keys.
 struct Config {
   std::string file;  // empty if none was read
   std::string state;

@@ -16,13 +16,17 @@ Finding judge_roll(const Roll& roll) {
   }
   const std::string message = nodes.empty() ? "no node has joined yet" : join(nodes, ", ");
   if (roll.leader_url.empty()) {
-    return {"cluster", Finding::Outcome::failed, "no node leads: " + message,
+    return {
+        "cluster", Finding::Outcome::failed, "no node leads: " + message,
+        named(
             "Start a node that the vendor has licensed; 'leasehold status' on each says what holds "
-            "it back."};
+            "it back.")};
   }
   if (roll.alive.size() < std::max<size_t>(roll.members.size(), 2)) {
-    return {"cluster", Finding::Outcome::warning, message,
-            "Start the other nodes, or forget one that is gone with 'leasehold remove-node URL'."};
+    return {
+        "cluster", Finding::Outcome::warning, message,
+        named(
+            "Start the other nodes, or forget one that is gone with 'leasehold remove-node URL'.")};
   }
   return {"cluster", Finding::Outcome::ok, message};
 }

@@ -16,9 +16,12 @@ namespace {
 
 using enum Finding::Outcome;
 
-constexpr const char* restore_advice =
-    "Stop the daemon and run 'leasehold restore FILE'. Without a backup, start with an empty state "
-    "folder and run 'leasehold migrate KEY --reason TEXT'.";
+std::string restore_advice() {
+  return named(
+      "Stop the daemon and run 'leasehold restore FILE'. Without a backup, start with an empty "
+      "state "
+      "folder and run 'leasehold migrate KEY --reason TEXT'.");
+}
 
 std::string user_name(uid_t user) {
   const passwd* entry = getpwuid(user);
@@ -113,8 +116,9 @@ Finding examine_database(const std::string& state_folder, std::optional<StoredTr
   const std::string file = database_file(state_folder);
   const std::string key_file = IdentityFiles::current_file(state_folder);
   if (!file_exists(file)) {
-    return file_exists(key_file) ? Finding{"database", failed, file + " is missing", restore_advice}
-                                 : Finding{"database", skipped, "the first start will make it"};
+    return file_exists(key_file)
+               ? Finding{"database", failed, file + " is missing", restore_advice()}
+               : Finding{"database", skipped, "the first start will make it"};
   }
   if (access(file.c_str(), R_OK) != 0) {
     return {"database", skipped, fmt::format("cannot read {}: {}", file, system_error_text())};
@@ -124,7 +128,7 @@ Finding examine_database(const std::string& state_folder, std::optional<StoredTr
   if (!stored) {
     return {"database", failed, stored.error().message,
             stored.error().code == "newer_format" ? "Install the newer release again."
-                                                  : restore_advice};
+                                                  : restore_advice()};
   }
   trust = *stored;
   const auto is_paired_with = [&](const std::string& path) {
@@ -134,7 +138,7 @@ Finding examine_database(const std::string& state_folder, std::optional<StoredTr
   if (stored->holdings.bundle && !is_paired_with(key_file) &&
       !is_paired_with(IdentityFiles::next_file(state_folder))) {
     return {"database", failed, key_file + " is not the key that this site was paired with",
-            restore_advice};
+            restore_advice()};
   }
   return {"database", ok, file + " is sound, and what the vendor signed in it verifies"};
 }
@@ -147,7 +151,7 @@ Finding examine_clock(Time now, const std::optional<StoredTrust>& trust,
   const Time floor = trust ? trust->floor.value() : Time();
   if (floor - now > tolerance) {
     return {"clock", failed, fmt::format("{}, but it is at least {}", reading, format_time(floor)),
-            advice + " If it is right, run 'leasehold sync'."};
+            advice + named(" If it is right, run 'leasehold sync'.")};
   }
   if (lead_over_vendor && std::chrono::abs(*lead_over_vendor) > tolerance) {
     return {

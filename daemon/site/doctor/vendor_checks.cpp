@@ -12,7 +12,9 @@ namespace {
 
 using Outcome = Finding::Outcome;
 
-constexpr const char* file_advice = " A site without a way out can use 'leasehold sync --offline'.";
+std::string file_advice() {
+  return named(" A site without a way out can use 'leasehold sync --offline'.");
+}
 
 bool is_exempt_from_proxy(const std::string& host) {
   const char* lower = std::getenv("no_proxy");
@@ -51,7 +53,7 @@ Finding examine_name(const std::string& host, bool is_proxy) {
             fmt::format("{} does not resolve: {}", host, gai_strerror(error)),
             fmt::format("Check its spelling and /etc/resolv.conf.{}{}",
                         is_proxy ? "" : " If the network needs a proxy, set 'proxy' under [sync].",
-                        file_advice)};
+                        file_advice())};
   }
   freeaddrinfo(found);
   return {"dns", Outcome::ok, fmt::format("{}{} resolves", is_proxy ? "the proxy " : "", host)};
@@ -78,7 +80,7 @@ Finding blame(const Error& error, bool has_proxy) {
   return {"vendor", Outcome::failed, error.message,
           fmt::format("Check the address, and let it through the firewall or set 'proxy' under "
                       "[sync].{}",
-                      file_advice)};
+                      file_advice())};
 }
 
 Finding examine_answer(const http::Url& url, const http::Answer& answer,

@@ -11,7 +11,7 @@ namespace leasehold::site {
 
 struct EtcdOptions {
   std::vector<std::string> endpoints;
-  std::string prefix = "/leasehold";  // of every key
+  std::string prefix = named("/leasehold");  // of every key
   std::string user;
   std::string password;
   std::string ca_file;

@@ -1,6 +1,6 @@
 #include "daemon/site/seats/lease.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 

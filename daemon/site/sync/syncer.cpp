@@ -83,9 +83,9 @@ Result<ExchangeResult> Syncer::call_vendor(const Errand& errand, const std::stri
   if (answer.document.empty()) {
     Error error = answer.error.value_or(Error{"vendor_failed", "the vendor sent no reply"});
     if (request.action == Action::unpair) {
-      error.message +=
+      error.message += named(
           ". This site has stopped lending; run 'leasehold unpair' again, online or "
-          "with --offline, so that the vendor frees the license";
+          "with --offline, so that the vendor frees the license");
     }
     return error;
   }
@@ -122,7 +122,7 @@ std::string request_file(const SignedSiteRequest& written) {
            days.empty() ? "" : fmt::format(", {} to {}", days.front().day, days.back().day)),
        request.key_proof.empty() ? "It names no user, host or address of a client."
                                  : "Keep it as private as the license key, for which it stands.",
-       "To read all that it holds, run: leasehold inspect FILE"});
+       named("To read all that it holds, run: leasehold inspect FILE")});
 }
 
 }  // namespace leasehold::site

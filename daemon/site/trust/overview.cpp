@@ -15,9 +15,10 @@ using protocol::State;
 void check_machine(Overview& overview, const protocol::Hardware& recorded) {
   const auto comparison = protocol::compare_hardware(recorded, overview.facts.machine);
   if (comparison.is_other_machine) {
-    overview.refusal = {"fingerprint_mismatch",
-                        "The license server is not on the machine that it was paired on. Its admin "
-                        "can move the license here with 'leasehold migrate'."};
+    overview.refusal = {
+        "fingerprint_mismatch",
+        named("The license server is not on the machine that it was paired on. Its admin "
+              "can move the license here with 'leasehold migrate'.")};
   } else if (!comparison.changed_parts.empty()) {
     overview.warnings.push_back(
         {"hardware_changed", fmt::format("Part of the license server's machine changed ({}). Seats "
@@ -66,9 +67,10 @@ void describe_paired(Overview& overview, const protocol::Bundle& bundle) {
     return !entitlement.cluster_id.empty() && entitlement.cluster_id != overview.facts.cluster_id;
   };
   if (!overview.refusal && std::ranges::any_of(bundle.entitlements, is_bound_elsewhere)) {
-    overview.refusal = {"fingerprint_mismatch",
-                        "The licenses are bound to a cluster whose etcd this license server is not "
-                        "using. Its admin can point it at that etcd, or run 'leasehold migrate'."};
+    overview.refusal = {
+        "fingerprint_mismatch",
+        named("The licenses are bound to a cluster whose etcd this license server is not "
+              "using. Its admin can point it at that etcd, or run 'leasehold migrate'.")};
   }
   add_licenses(overview, bundle);
   if (overview.licenses.empty()) {
@@ -93,13 +95,13 @@ Overview Overview::of(SiteFacts facts, Time wall, Time floor) {
     describe_paired(overview, *bundle);
   } else {
     overview.refusal = {"unpaired",
-                        "The license server is not paired. Its admin can pair it with "
-                        "'leasehold pair KEY'."};
+                        named("The license server is not paired. Its admin can pair it with "
+                              "'leasehold pair KEY'.")};
   }
   if (!overview.facts.root) {
-    overview.warnings.push_back({"no_vendor_key",
-                                 "The vendor's public root is needed. Copy it to "
-                                 "/etc/leasehold/vendor-root.pem, or give it with --vendor-key."});
+    overview.warnings.push_back(
+        {"no_vendor_key", named("The vendor's public root is needed. Copy it to "
+                                "/etc/leasehold/vendor-root.pem, or give it with --vendor-key.")});
   }
   if (overview.is_clock_behind()) {
     overview.warnings.push_back(

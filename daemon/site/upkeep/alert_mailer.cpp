@@ -24,7 +24,7 @@ mail::Message alert_message(const std::vector<Alert>& alerts, const Config& conf
   for (const Alert& alert : alerts) {
     message.body += printable(alert.text) + "\n\n";
   }
-  message.body += fmt::format("Status page: {}\nOn {}: leasehold status\n", page, host);
+  message.body += named("Status page: {}\nOn {}: leasehold status\n", page, host);
   return message;
 }
 

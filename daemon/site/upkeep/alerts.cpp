@@ -81,8 +81,8 @@ std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing) {
   std::vector<Alert> alerts;
   if (is_storage_failing) {
     alerts.push_back({"storage_failed", "the license server cannot write to its disk",
-                      "Held seats keep renewing, but no new ones are granted. Run 'leasehold "
-                      "doctor' on the server.",
+                      named("Held seats keep renewing, but no new ones are granted. Run 'leasehold "
+                            "doctor' on the server."),
                       true});
   }
   for (const auto& license : use.overview->licenses) {

@@ -1,0 +1,77 @@
+# Says what is inside a program, from what it is linked with, so that no list is kept by hand.
+
+# leasehold_bundled_in(VARIABLE TARGET): the bundled libraries that TARGET links, however indirectly.
+function(leasehold_bundled_in variable target)
+  set(waiting ${target})
+  set(seen "")
+  set(found "")
+  while(waiting)
+    list(POP_FRONT waiting next)
+    if(NOT TARGET "${next}" OR next IN_LIST seen)
+      continue()
+    endif()
+    list(APPEND seen ${next})
+    get_target_property(aliased ${next} ALIASED_TARGET)
+    get_target_property(folder ${next} BUNDLED_FOLDER)
+    get_target_property(own ${next} LINK_LIBRARIES)
+    get_target_property(passed_on ${next} INTERFACE_LINK_LIBRARIES)
+    list(APPEND waiting ${aliased} ${own} ${passed_on})
+    if(folder AND NOT aliased)
+      list(APPEND found ${next})
+    endif()
+  endwhile()
+  list(SORT found)
+  set(${variable} ${found} PARENT_SCOPE)
+endfunction()
+
+# leasehold_component(VARIABLE NAME VERSION LICENSE PURL): one entry of a CycloneDX list.
+function(leasehold_component variable name version license purl)
+  string(CONFIGURE [[
+    {
+      "type": "library",
+      "bom-ref": "@name@",
+      "name": "@name@",
+      "version": "@version@",
+      "purl": "@purl@",
+      "licenses": [{"expression": "@license@"}]
+    }]] entry @ONLY)
+  set(${variable} "${entry}" PARENT_SCOPE)
+endfunction()
+
+# leasehold_inventory(TARGET FOLDER): writes third-party-notices and sbom.cdx.json there.
+function(leasehold_inventory target folder)
+  set(program ${target})
+  leasehold_rename(program)
+  set(gcc ${CMAKE_CXX_COMPILER_VERSION})
+  set(notices "${program} holds the libraries below. Its OpenSSL and glibc are the system's.
+
+==== libstdc++ and libgcc ${gcc} ====
+
+Copyright Free Software Foundation, Inc. They are under the GNU GPL, version 3 or later, with the
+GCC Runtime Library Exception, version 3.1, which puts no condition on a program that holds them.
+")
+  leasehold_component(components gcc ${gcc} "GPL-3.0-or-later WITH GCC-exception-3.1"
+                      "pkg:generic/gcc@${gcc}")
+  set(references "\"gcc\"")
+
+  leasehold_bundled_in(libraries ${target})
+  foreach(library IN LISTS libraries)
+    get_target_property(source ${library} BUNDLED_FOLDER)
+    get_target_property(license ${library} BUNDLED_LICENSE)
+    get_target_property(notice ${library} BUNDLED_NOTICE)
+    file(STRINGS "${LEASEHOLD_BUNDLED}/${source}/debian/version" version)
+    string(APPEND notices "\n==== ${source} ${version} ====\n")
+    foreach(file ${notice} debian/copyright)
+      file(READ "${LEASEHOLD_BUNDLED}/${source}/${file}" text)
+      string(APPEND notices "\n${text}")
+    endforeach()
+    string(REPLACE "+" "%2B" escaped "${version}")
+    leasehold_component(entry ${source} ${version} ${license}
+                        "pkg:deb/debian/${source}@${escaped}?arch=source&distro=debian-12")
+    string(APPEND components ",\n${entry}")
+    string(APPEND references ", \"${source}\"")
+  endforeach()
+
+  file(WRITE "${folder}/third-party-notices" "${notices}")
+  configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/sbom.cdx.json.in" "${folder}/sbom.cdx.json" @ONLY)
+endfunction()
