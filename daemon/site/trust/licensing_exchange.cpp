@@ -64,8 +64,8 @@ Result<SignedSiteRequest> Licensing::write_request(protocol::SyncRequest draft,
   }
   {
     const std::lock_guard lock(mutex_);
-    (draft.by_file ? facts.link.newest_by_file : facts.link.newest_online) = {draft.nonce,
-                                                                              floor_.running()};
+    auto& newest = draft.by_file ? facts.link.newest_by_file : facts.link.newest_online;
+    newest = {draft.nonce, floor_.running()};
   }
   std::vector<Record> records;
   if (draft.by_file || draft.action != Action::sync) {
