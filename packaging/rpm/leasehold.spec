@@ -1,39 +1,63 @@
-# ./dev package fills in the words between at signs, and puts the result in the source package.
+# ./dev package fills in the words between at signs, and puts the result in the source package. It
+# sets the macro "programs" to a folder where they are compiled already; without that, they are
+# compiled here. No distribution's macros are used, so both ways give the same scriptlets.
+%global build_folder %{?programs}%{!?programs:build}
+%global unit_folder /usr/lib/systemd/system
+%global user_folder /usr/lib/sysusers.d
+%global firewall_folder /usr/lib/firewalld/services
 
-# The build makes source paths relative, which would leave a debugsource package empty.
-%undefine _debugsource_packages
+# The headers are of use without pkg-config, which a minimal system lacks.
+%global __requires_exclude ^/usr/bin/pkg-config$
 
-Name:           leasehold
+# The programs are stripped, and have no debugging information.
+%global debug_package %{nil}
+%global _build_id_links none
+
+# service_pre SERVICE: makes its user, who must exist before the config is given to its group.
+%define service_pre() \
+echo 'u %1 - "Leasehold service" /var/lib/%1' | systemd-sysusers --replace=%{user_folder}/%1.conf - \
+%{nil}
+
+%define service_post() \
+if [ $1 -eq 1 ]; then \
+  systemctl --no-reload preset %1.service || : \
+  if [ -d /run/systemd/system ] && systemctl -q is-enabled %1.service; then \
+    systemctl daemon-reload && systemctl start %1.service || : \
+  fi \
+fi \
+%{nil}
+
+%define service_preun() \
+if [ $1 -eq 0 ]; then \
+  systemctl --no-reload disable %1.service || : \
+  if [ -d /run/systemd/system ]; then systemctl stop %1.service || :; fi \
+fi \
+%{nil}
+
+%define service_postun() \
+if [ -d /run/systemd/system ]; then \
+  systemctl daemon-reload || : \
+  if [ $1 -ge 1 ]; then systemctl try-restart %1.service || :; fi \
+fi \
+%{nil}
+
+Name:           @NAME@
 Version:        @VERSION@
 Release:        1%{?dist}
 Summary:        On-premises server for floating software licenses
 License:        @LICENSE@
-Source0:        leasehold-%{version}.tar.gz
-Source1:        leasehold.sysusers
-Source2:        leasehold-cloud.sysusers
+Source0:        %{name}-%{version}.tar.gz
 
-BuildRequires:  asio-devel
-BuildRequires:  cli11-devel
+# The other libraries are in the source archive.
 BuildRequires:  cmake >= 3.22
-BuildRequires:  cpp-httplib-devel
-BuildRequires:  expat-devel
-BuildRequires:  fmt-devel
-BuildRequires:  gcc-c++ >= 12
-BuildRequires:  json-devel >= 3.11
-BuildRequires:  libcurl-devel
-BuildRequires:  ninja-build
+BuildRequires:  gcc-c++ >= 11
+BuildRequires:  libstdc++-static
+BuildRequires:  make
 BuildRequires:  openssl-devel >= 1:3.0
-BuildRequires:  pkgconf-pkg-config
-BuildRequires:  spdlog-devel
-BuildRequires:  sqlite-devel
-BuildRequires:  sqlitecpp-devel
 BuildRequires:  systemd-devel
-BuildRequires:  systemd-rpm-macros
-BuildRequires:  tomlplusplus-devel
 
-Requires:       ca-certificates
-Requires(pre):  systemd
-%{?systemd_requires}
+Recommends:     ca-certificates
+Requires(pre,post,preun,postun): systemd
 
 %description
 Leasehold lends the seats of a vendor's licenses to the applications on a
@@ -44,9 +68,8 @@ This package holds the service that runs at the customer's site.
 
 %package cloud
 Summary:        Vendor service that issues Leasehold licenses
-Requires:       ca-certificates
-Requires(pre):  systemd
-%{?systemd_requires}
+Recommends:     ca-certificates
+Requires(pre,post,preun,postun): systemd
 
 %description cloud
 The service that the software vendor runs. It issues, changes and revokes
@@ -54,24 +77,24 @@ licenses, and answers the customers' sites.
 
 %package seat
 Summary:        Run a program on a seat from a Leasehold license server
-Requires:       ca-certificates
+Recommends:     ca-certificates
 
 %description seat
 The command that takes a seat, keeps it while a program runs, and gives it
 back. It also borrows seats for work away from the network.
 
-%package -n libleasehold
+%package -n lib%{name}
 Summary:        Client library for the Leasehold license server
-Requires:       ca-certificates
+Recommends:     ca-certificates
 
-%description -n libleasehold
+%description -n lib%{name}
 The library with which an application takes a seat, verifies it and keeps it.
 
-%package -n libleasehold-devel
+%package -n lib%{name}-devel
 Summary:        Development files for the Leasehold client library
-Requires:       libleasehold%{?_isa} = %{version}-%{release}
+Requires:       lib%{name}%{?_isa} = %{version}-%{release}
 
-%description -n libleasehold-devel
+%description -n lib%{name}-devel
 The C and C++ headers, and the files for pkg-config and CMake.
 
 %prep
@@ -79,98 +102,104 @@ The C and C++ headers, and the files for pkg-config and CMake.
 chmod -R a-x+X client/examples
 
 %build
-%cmake -G Ninja -C packaging/vendor/settings.cmake %{?cmake_options} \
-  -DLEASEHOLD_TESTS=OFF -DLEASEHOLD_UNIT_DIR=%{_unitdir}
-%cmake_build
+%if ! %{defined programs}
+cmake -B build -C packaging/vendor/settings.cmake -DLEASEHOLD_BUNDLED="$PWD/bundled" \
+  -DLEASEHOLD_UNITY=ON -DLEASEHOLD_TESTS=OFF -DLEASEHOLD_UNIT_DIR=%{unit_folder} \
+  -DCMAKE_INSTALL_PREFIX=%{_prefix} -DCMAKE_INSTALL_LIBDIR=%{_lib}
+cmake --build build %{?_smp_mflags}
+%endif
 
 %install
-%cmake_install
-install -D -p -m 644 -t %{buildroot}%{_sysconfdir}/leasehold packaging/config/*.toml
-install -d %{buildroot}%{_presetdir}
-for name in leasehold leasehold-cloud; do
-  echo "enable $name.service" > %{buildroot}%{_presetdir}/80-$name.preset
+DESTDIR=%{buildroot} cmake --install '%{build_folder}' --strip
+chmod 755 %{buildroot}%{_libdir}/lib%{name}.so.1.*
+gzip -9 -n -r %{buildroot}%{_mandir}
+cp -r '%{build_folder}/packaging/contents' .
+install -D -p -m 644 -t %{buildroot}%{_sysconfdir}/%{name} contents/config/*.toml
+install -d %{buildroot}%{unit_folder}-preset
+for service in %{name} %{name}-cloud; do
+  echo "enable $service.service" > %{buildroot}%{unit_folder}-preset/80-$service.preset
 done
 
 %check
-for name in leasehold leasehold-cloud leasehold-seat; do
-  test "$(%{buildroot}%{_bindir}/$name --version)" = "$name %{version}"
+for program in %{name} %{name}-cloud %{name}-seat; do
+  test "$(%{buildroot}%{_bindir}/$program --version)" = "$program %{version}"
 done
 
 %pre
-%sysusers_create_package leasehold %{SOURCE1}
-
-%pre cloud
-%sysusers_create_package leasehold-cloud %{SOURCE2}
+%service_pre %{name}
 
 %post
-%systemd_post leasehold.service
-if [ $1 -eq 1 ] && [ -d /run/systemd/system ] && systemctl -q is-enabled leasehold; then
-  systemctl daemon-reload && systemctl start leasehold || :
-fi
-
-%post cloud
-%systemd_post leasehold-cloud.service
-if [ $1 -eq 1 ] && [ -d /run/systemd/system ] && systemctl -q is-enabled leasehold-cloud; then
-  systemctl daemon-reload && systemctl start leasehold-cloud || :
-fi
+%service_post %{name}
 
 %preun
-%systemd_preun leasehold.service
-
-%preun cloud
-%systemd_preun leasehold-cloud.service
+%service_preun %{name}
 
 %postun
-%systemd_postun_with_restart leasehold.service
+%service_postun %{name}
+
+%pre cloud
+%service_pre %{name}-cloud
+
+%post cloud
+%service_post %{name}-cloud
+
+%preun cloud
+%service_preun %{name}-cloud
 
 %postun cloud
-%systemd_postun_with_restart leasehold-cloud.service
+%service_postun %{name}-cloud
 
-%ldconfig_scriptlets -n libleasehold
+%post -n lib%{name} -p /sbin/ldconfig
+
+%postun -n lib%{name} -p /sbin/ldconfig
 
 %files
 # The state folders are systemd's to make. No package owns them, so erasing one keeps its state.
-%license packaging/vendor/copyright packaging/vendor/third-party-notices
-%doc docs/*
-%dir %{_sysconfdir}/leasehold
-%config(noreplace) %attr(0640,root,leasehold) %{_sysconfdir}/leasehold/leasehold.toml
-%{_bindir}/leasehold
-%{_datadir}/bash-completion/completions/leasehold
-%{_mandir}/man1/leasehold.1*
-%{_presetdir}/80-leasehold.preset
-%{_sysusersdir}/leasehold.conf
-%{_unitdir}/leasehold.service
+# The SBOM stands with the licenses, which are installed even where documentation is not.
+%license packaging/vendor/copyright contents/site/*
+%doc contents/docs/*
+%dir %{_sysconfdir}/%{name}
+%config(noreplace) %attr(0640,root,%{name}) %{_sysconfdir}/%{name}/%{name}.toml
+%{_bindir}/%{name}
+%{_datadir}/bash-completion/completions/%{name}
+%{_mandir}/man1/%{name}.1*
+%{firewall_folder}/%{name}.xml
+%{user_folder}/%{name}.conf
+%{unit_folder}/%{name}.service
+%{unit_folder}-preset/80-%{name}.preset
 
 %files cloud
-%license packaging/vendor/copyright packaging/vendor/third-party-notices
-%doc docs/*
-%dir %{_sysconfdir}/leasehold
-%config(noreplace) %attr(0640,root,leasehold-cloud) %{_sysconfdir}/leasehold/cloud.toml
-%{_bindir}/leasehold-cloud
-%{_datadir}/bash-completion/completions/leasehold-cloud
-%{_mandir}/man1/leasehold-cloud.1*
-%{_presetdir}/80-leasehold-cloud.preset
-%{_sysusersdir}/leasehold-cloud.conf
-%{_unitdir}/leasehold-cloud.service
+%license packaging/vendor/copyright contents/cloud/*
+%doc contents/docs/*
+%dir %{_sysconfdir}/%{name}
+%config(noreplace) %attr(0640,root,%{name}-cloud) %{_sysconfdir}/%{name}/cloud.toml
+%{_bindir}/%{name}-cloud
+%{_datadir}/bash-completion/completions/%{name}-cloud
+%{_mandir}/man1/%{name}-cloud.1*
+%{firewall_folder}/%{name}-cloud.xml
+%{user_folder}/%{name}-cloud.conf
+%{unit_folder}/%{name}-cloud.service
+%{unit_folder}-preset/80-%{name}-cloud.preset
 
 %files seat
-%license packaging/vendor/copyright packaging/vendor/third-party-notices
-%dir %{_sysconfdir}/leasehold
-%config(noreplace) %{_sysconfdir}/leasehold/client.toml
-%{_bindir}/leasehold-seat
-%{_datadir}/bash-completion/completions/leasehold-seat
-%{_mandir}/man1/leasehold-seat.1*
+%license packaging/vendor/copyright contents/seat/*
+%dir %{_sysconfdir}/%{name}
+%config(noreplace) %{_sysconfdir}/%{name}/client.toml
+%{_bindir}/%{name}-seat
+%{_datadir}/bash-completion/completions/%{name}-seat
+%{_mandir}/man1/%{name}-seat.1*
 
-%files -n libleasehold
-%license packaging/vendor/copyright packaging/vendor/third-party-notices
-%{_libdir}/libleasehold.so.1{,.*}
+%files -n lib%{name}
+%license packaging/vendor/copyright contents/library/*
+%{_libdir}/lib%{name}.so.1{,.*}
 
-%files -n libleasehold-devel
-%doc docs/*.md client/examples
-%{_includedir}/leasehold/
-%{_libdir}/cmake/leasehold/
-%{_libdir}/libleasehold.so
-%{_libdir}/pkgconfig/leasehold.pc
+%files -n lib%{name}-devel
+%license packaging/vendor/copyright contents/library/*
+%doc contents/docs/* client/examples
+%{_includedir}/%{name}/
+%{_libdir}/cmake/%{name}/
+%{_libdir}/lib%{name}.so
+%{_libdir}/pkgconfig/%{name}.pc
 
 %changelog
 * @DAY@ @MAINTAINER@ - @VERSION@-1

@@ -17,6 +17,8 @@ EXAMPLES = ROOT / "client/examples"
 def prefix(tmp_path_factory):
     """Installed in one place and moved to another, as a vendor's own package would."""
     folder = tmp_path_factory.mktemp("installed")
+    if (BIN.parent / "include").exists():  # unpacked from the packages
+        return shutil.copytree(BIN.parent, folder / "b", symlinks=True)
     for component in "client", "client-dev":
         run("cmake", "--install", BIN.parent, "--prefix", folder / "a", "--component", component)
     return (folder / "a").rename(folder / "b")
@@ -91,7 +93,7 @@ def test_the_library_exports_its_header_and_links_no_server_parts(prefix):
     assert "soname: [libleasehold.so.1]" in run("readelf", "--dynamic", library).stdout
     for binary in library, prefix / "bin/leasehold-seat":
         contents = run("readelf", "--dynamic", "--syms", "--wide", binary).stdout
-        assert "libcurl" in contents and not re.search("sqlite|httplib|asio", contents, re.I)
+        assert "libcrypto" in contents and not re.search("sqlite|httplib|asio", contents, re.I)
 
 
 def test_the_curl_example(world, cloud, site):

@@ -1,46 +1,67 @@
-"""A minimal Debian, booted under systemd-nspawn with a network of its own."""
+"""A minimal Debian, booted under systemd-nspawn with no network but its own loopback."""
 
 import json
+import os
 import shlex
 import shutil
 import subprocess
 
 from harness import ROOT, eventually, run
+from harness.machine import need, need_root
 
+RELEASES = {"debian12": "bookworm", "debian13": "trixie"}
 # Kept between runs. Delete it to start from a fresh debootstrap.
-CLEAN_ROOT = ROOT / "build/clean-root"
+CLEAN_ROOTS = ROOT / "build/clean-roots"
 PLAIN = ["env", "-i", "PATH=/usr/sbin:/usr/bin:/sbin:/bin", "DEBIAN_FRONTEND=noninteractive"]
+APT = ["apt-get", "-y", "-qq", "--no-install-recommends", "-o", "Dpkg::Options::=--force-unsafe-io"]
 
 
-def apt_source():
-    """The release and the mirror that this machine's apt takes Debian from."""
-    release = run("sh", "-c", ". /etc/os-release; echo $VERSION_CODENAME").stdout.strip()
-    query = ["apt-get", "indextargets", "--no-release-info", "--format", "$(RELEASE) $(REPO_URI)"]
-    sources = [line.split() for line in run(*query).stdout.splitlines()]
-    mirrors = [source[1] for source in sources if source[0] == release]
-    assert mirrors, f"apt has no source for {release}"
-    return release, mirrors[0]
+def need_containers():
+    need_root()
+    need(os.path.isdir("/run/systemd"), "/run/systemd, for systemd-nspawn")
+    tried = run(
+        "unshare", "--mount", "--pid", "--net", "--fork", "--mount-proc", "true", status=None
+    )
+    need(tried.returncode == 0, "to make namespaces", tried.stderr)
 
 
-def make_clean_root():
-    if CLEAN_ROOT.exists():
-        return
-    draft = CLEAN_ROOT.with_suffix(".new")
-    run("rm", "-rf", "--one-file-system", draft)
-    release, mirror = apt_source()
-    command = ["debootstrap", "--variant=minbase", "--include=systemd,systemd-sysv,dbus"]
-    # In a mount namespace, so that an interrupted run leaves nothing mounted.
-    subprocess.run(["unshare", "--mount", *command, release, draft, mirror], check=True)
-    draft.rename(CLEAN_ROOT)
+def clean_root(system):
+    """What debootstrap calls minimal, and systemd: no CA certificates, curl, SQLite or D-Bus."""
+    root = CLEAN_ROOTS / system
+    if not root.exists():
+        draft = root.with_suffix(".new")
+        run("rm", "-rf", "--one-file-system", draft)
+        mirror = run("bash", "-c", 'cd "$0"; source tools/common.sh; debian_mirror', ROOT).stdout
+        command = ["debootstrap", "--variant=minbase", "--include=systemd,systemd-sysv"]
+        # In a mount namespace, so that an interrupted run leaves nothing mounted.
+        run("unshare", "--mount", *command, RELEASES[system], draft, mirror.strip(), timeout=1800)
+        run("chroot", draft, "apt-get", "clean")
+        draft.rename(root)
+    return root
 
 
 class Container:
-    def __init__(self, folder):
+    def __init__(self, folder, system):
+        need_containers()
         self.root = folder / "root"
         self.console = folder / "console"
+        self.journal_file = folder / "journal.log"
         self.nspawn = None
         self.init = None
-        run("cp", "-a", "-H", CLEAN_ROOT, self.root, timeout=600)
+        run("cp", "-a", clean_root(system), self.root, timeout=600)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        if self.nspawn and self.nspawn.poll() is None:
+            self.nspawn.terminate()
+            try:
+                self.nspawn.wait(60)
+            except subprocess.TimeoutExpired:
+                run("kill", "-KILL", self.init)
+                self.nspawn.wait(60)
+        run("rm", "-rf", "--one-file-system", self.root, timeout=600)
 
     def path(self, inside):
         return self.root / inside.lstrip("/")
@@ -52,11 +73,18 @@ class Container:
             shutil.copy(file, self.path(folder))
         return [f"{folder}/{file.name}" for file in files]
 
-    def download(self, *packages):
-        """Fetches what these need. Once booted, the container cannot reach the mirror."""
-        for words in (["update"], ["install", "--download-only", *packages]):
-            apt = ["apt-get", "-y", "-qq", "--no-install-recommends", *words]
-            subprocess.run(["chroot", self.root, *apt], check=True)
+    def add(self, *packages):
+        """Installs Debian's packages. Once booted, the container cannot reach the mirror."""
+        for words in (["update"], ["install", *packages]):
+            run(
+                "env",
+                "DEBIAN_FRONTEND=noninteractive",
+                "chroot",
+                self.root,
+                *APT,
+                *words,
+                timeout=900,
+            )
 
     def boot(self):
         command = ["systemd-nspawn", "--boot", "--directory", self.root, "--register=no"]
@@ -67,6 +95,7 @@ class Container:
             )
         self.init = eventually(self.find_init, timeout=120)
         eventually(lambda: self.state() in ("running", "degraded"), timeout=180, pause=0.3)
+        return self
 
     def find_init(self):
         assert self.nspawn.poll() is None, self.console.read_text()
@@ -81,16 +110,6 @@ class Container:
         self.run("systemctl reboot", status=None)
         assert self.nspawn.wait(180) == 133, self.console.read_text()
         self.boot()
-
-    def destroy(self):
-        if self.nspawn and self.nspawn.poll() is None:
-            self.nspawn.terminate()
-            try:
-                self.nspawn.wait(60)
-            except subprocess.TimeoutExpired:
-                run("kill", "-KILL", self.init)
-                self.nspawn.wait(60)
-        run("rm", "-rf", "--one-file-system", self.root, timeout=600)
 
     def run(self, line, *words, status=0):
         """Runs a line of shell as root. `words` are quoted and added to it."""
@@ -110,8 +129,24 @@ class Container:
     def journal(self, unit):
         return self.output(f"journalctl --sync; journalctl --output cat --unit {unit}")
 
+    def save_log(self):
+        """Puts the journal where the report of a failed test looks for logs."""
+        if self.init:
+            self.journal_file.write_text(self.run("journalctl --lines 60", status=None).stdout)
+
     def curl(self, url, body=None):
         """This machine's curl in the container's network, so that nothing is added to the root."""
         data = ["--data", json.dumps(body)] if body else []
         enter = ["nsenter", "--target", self.init, "--net"]
         return run(*enter, "curl", "-sS", "--fail-with-body", "-m", 60, *data, url).stdout
+
+    def pair_by_file(self, cloud, name="leasehold", *options):
+        """With a cloud outside, as across an air gap."""
+        key = cloud.issue()["license_key"]
+        self.run(f"{name} pair {key} --offline --out /root/request.txt", *options)
+        cloud.run("exchange", self.path("/root/request.txt"), "--out", self.path("/root/reply.txt"))
+        self.run(f"{name} import /root/reply.txt")
+
+    def seat_call(self, verb, port=7468):
+        body = {"device_id": "workstation", "product": "cad"}
+        return json.loads(self.curl(f"http://127.0.0.1:{port}/license/{verb}", body))

@@ -1,17 +1,18 @@
-"""The two package formats, and what an admin types for each."""
+"""The two package formats, and what an admin with no network types for each."""
 
+import re
 import subprocess
 
 from harness import ROOT, run
+from rhel9 import make_stand_in
 
-APT = "apt-get -y -qq --no-install-recommends -o Dpkg::Options::=--force-unsafe-io"
 
-
-def build_packages(*options):
+def build_packages(*options, checkout=ROOT):
     """Runs ./dev package, and gives the files that it made."""
-    done = subprocess.run([ROOT / "dev", "package", *options], stdout=subprocess.PIPE, text=True)
+    command = [checkout / "dev", "package", *options]
+    done = subprocess.run([str(word) for word in command], stdout=subprocess.PIPE, text=True)
     assert done.returncode == 0
-    return [ROOT / line for line in done.stdout.splitlines()]
+    return [checkout / line for line in done.stdout.splitlines()]
 
 
 def installable(packages, suffix):
@@ -20,41 +21,41 @@ def installable(packages, suffix):
     ]
 
 
+def package_called(name, packages, suffix):
+    (found,) = [
+        file for file in installable(packages, suffix) if re.match(rf"{name}[-_]\d", file.name)
+    ]
+    return found
+
+
 class Deb:
     name = "deb"
+    suffix = ".deb"
 
-    def prepare(self, container, debs):
+    def prepare(self, container):
         """Before the container boots."""
-        container.download(*container.bring(debs, "/srv/debs"))
 
     def install(self, container, files):
-        container.run(f"{APT} install", *files)
+        container.run("dpkg -i", *files)
 
     def remove(self, container, *names):
-        container.run(f"{APT} remove", *names)
+        container.run("dpkg --remove", *names)
 
 
 class Rpm:
-    """Real rpm, on Debian. apt supplies the libraries, which rpm's database cannot know of."""
+    """Real rpm, on Debian. It checks requirements against a stand-in for RHEL 9's packages."""
 
     name = "rpm"
+    suffix = ".rpm"
 
-    def prepare(self, container, debs):
-        self.needs = ["rpm", *dependencies_of(debs)]
-        container.download(*self.needs)
+    def prepare(self, container):
+        container.add("rpm")
+        (stand_in,) = container.bring([make_stand_in(container.root.parent)], "/srv")
+        run("chroot", container.root, "env", "-i", "/usr/bin/rpm", "--install", stand_in)
 
     def install(self, container, files):
-        container.run(f"{APT} install", *self.needs)
-        done = container.run("rpm --upgrade --nodeps", *files)
+        done = container.run("rpm --upgrade", *files)
         assert "scriptlet failed" not in done.stderr and "does not exist" not in done.stderr
 
     def remove(self, container, *names):
-        container.run("rpm --erase --nodeps", *names)
-
-
-def dependencies_of(debs):
-    names = set()
-    for deb in debs:
-        depends = run("dpkg-deb", "--field", deb, "Depends").stdout
-        names |= {entry.split()[0] for entry in depends.split(",") if entry.strip()}
-    return sorted(name for name in names if "leasehold" not in name)
+        container.run("rpm --erase", *names)

@@ -4,20 +4,13 @@ import re
 import shutil
 
 import pytest
+from firewall.core.io.service import service_reader
 
 from formats import installable
 from harness import BIN, ROOT, run
 
 PROGRAMS = ["leasehold", "leasehold-cloud", "leasehold-seat"]
 LINTING = {"status": None, "timeout": 900}
-
-
-@pytest.fixture(scope="module")
-def unpacked(packages, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("unpacked")
-    for deb in installable(packages, ".deb"):
-        run("dpkg-deb", "--extract", deb, folder)
-    return folder
 
 
 def test_lintian_finds_nothing_that_is_not_justified(packages):
@@ -38,6 +31,12 @@ def test_systemd_rates_the_sandbox_well(unpacked, unit):
     file = unpacked / f"lib/systemd/system/{unit}.service"
     report = run("systemd-analyze", "security", "--offline=true", file).stdout
     assert float(re.search(r"Overall exposure level for \S+: ([\d.]+)", report)[1]) <= 1.5
+
+
+@pytest.mark.parametrize("name, port", [("leasehold", "7468"), ("leasehold-cloud", "7469")])
+def test_firewalld_reads_the_service_file(unpacked, name, port):
+    service = service_reader(f"{name}.xml", str(unpacked / "usr/lib/firewalld/services"))
+    assert service.ports == [(port, "tcp")]
 
 
 def commands_of(program):
@@ -109,6 +108,11 @@ def test_the_packaged_example_builds_with_the_packaged_library(unpacked, tmp_pat
         (["--version", "v1-2"], "--version must be"),
         (["--maintainer", "Nobody"], "Name <address>"),
         (["--vendor-key", "x"], "no option"),
+        (["--name", "Acme Inc"], "--name must be"),
+        (["--name", "acme-cloud"], "must not end in -cloud"),
+        (["--name", "mail"], "try mail-licenses"),
+        (["--port", "443"], "--port must be"),
+        (["--port", "65535"], "--port must be"),
         (["--version"], "needs a value"),
     ],
 )

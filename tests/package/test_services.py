@@ -9,7 +9,7 @@ import re
 import pytest
 
 from container import Container
-from formats import APT, Deb, Rpm, build_packages, installable
+from formats import Deb, Rpm, build_packages, installable
 from harness import BIN, eventually, run
 
 SITE = "http://127.0.0.1:7468"
@@ -28,10 +28,6 @@ class Machine(Container):
 
     def leases(self):
         return {lease["lease_id"] for lease in self.json("leasehold leases")["leases"]}
-
-    def seat_call(self, verb):
-        body = {"device_id": "workstation", "product": "cad"}
-        return json.loads(self.curl(f"{SITE}/license/{verb}", body))
 
     def configure(self, line):
         """Puts a line above the config as it was shipped."""
@@ -60,18 +56,17 @@ class Machine(Container):
         assert self.show("holder", "ActiveState") == "active"
 
 
-@pytest.fixture(scope="module", params=[Deb, Rpm], ids=["deb", "rpm"])
-def machine(request, packages, clean_root, tmp_path_factory):
-    clean_root.result()
-    machine = Machine(tmp_path_factory.mktemp("machine"))
-    request.addfinalizer(machine.destroy)
-    machine.format = request.param()
-    machine.format.prepare(machine, installable(packages, ".deb"))
-    machine.boot()
-    files = machine.bring(installable(packages, f".{machine.format.name}"), "/srv/first")
-    machine.format.install(machine, files)
-    machine.shipped_config = machine.path(CONFIG).read_text()
-    return machine
+@pytest.fixture(scope="module", params=[(Deb, "debian13"), (Rpm, "debian12")], ids=["deb", "rpm"])
+def machine(request, packages, tmp_path_factory):
+    """The RPM gets Debian 12, whose systemd 252 is also RHEL 9's."""
+    format, system = request.param
+    with Machine(tmp_path_factory.mktemp("machine"), system) as machine:
+        machine.format = format()
+        machine.format.prepare(machine)
+        files = machine.bring(installable(packages, machine.format.suffix), "/srv/first")
+        machine.format.install(machine.boot(), files)
+        machine.shipped_config = machine.path(CONFIG).read_text()
+        yield machine
 
 
 def test_a_site_without_a_vendor_key_starts_and_says_what_it_needs(machine):
@@ -97,6 +92,19 @@ def test_the_cloud_takes_its_passphrase_as_a_credential(machine):
     assert "key-passphrase" in machine.journal("leasehold-cloud")
     machine.run(f"mv /root/aside {PASSPHRASE}; systemctl restart leasehold-cloud")
     assert json.loads(machine.curl(CLOUD + "/healthz"))["healthy"]
+
+
+def test_a_systemd_that_does_not_search_the_credential_store_still_gives_the_passphrase(machine):
+    """As before systemd 251, on RHEL 9.0 and Ubuntu 22.04: the relative name finds nothing."""
+    drop_in = "/run/systemd/system/leasehold-cloud.service.d"
+    machine.run(f"mkdir {drop_in}")
+    lines = r"[Service]\nLoadCredential=key-passphrase:absent\n"
+    machine.run(f"printf '{lines}' > {drop_in}/old.conf")
+    machine.run("systemctl daemon-reload; systemctl restart leasehold-cloud")
+    inside = f"/proc/{machine.show('leasehold-cloud', 'MainPID')}/root"
+    given = machine.output(f"ls {inside}/run/credentials/leasehold-cloud.service")
+    assert given == "etc-key-passphrase"
+    machine.run(f"rm -r {drop_in}; systemctl daemon-reload; systemctl restart leasehold-cloud")
 
 
 @pytest.mark.parametrize("unit, config", [("leasehold", "leasehold"), ("leasehold-cloud", "cloud")])
@@ -210,7 +218,7 @@ def test_an_upgrade_restarts_the_services_and_keeps_leases_and_config(machine, t
         *("--vendor-root", machine.path(ROOT_FILE), "--cloud-url", CLOUD),
         *("--maintainer", "Example Software <packages@example.com>"),
     )
-    machine.higher = machine.bring(installable(packages, f".{machine.format.name}"), "/srv/higher")
+    machine.higher = machine.bring(installable(packages, machine.format.suffix), "/srv/higher")
     config = machine.path(CONFIG).read_text()
     machine.format.install(machine, machine.higher)
 
@@ -264,7 +272,7 @@ def test_only_a_purge_deletes_the_state(machine):
         assert machine.show(name, "ActiveState") == "inactive"
         assert any(machine.path(f"/var/lib/{name}").glob("*.db"))
     if machine.format.name == "deb":
-        machine.run(f"{APT} purge '*leasehold*'")
+        machine.run("dpkg --purge $(dpkg-query -W -f '${Package} ' '*leasehold*')")
         left = machine.output("find /etc /usr /var/lib -name '*leasehold*'")
         assert left == PASSPHRASE  # the admin's own file
         assert "leasehold" not in machine.output("dpkg-statoverride --list || true")

@@ -1,0 +1,65 @@
+# shellcheck shell=bash disable=SC2154  # tools/package.sh sets the variables
+# The two package formats. Each lays out the same compiled programs in its own way.
+
+# fill FILE: replaces the words between at signs.
+fill() {
+  local text
+  text=$(<"$1")
+  text=${text//@NAME@/"${option[name]}"}
+  text=${text//@VERSION@/"${option[version]}"}
+  text=${text//@LICENSE@/"${option[license]}"}
+  text=${text//@DATE@/$(date -u -R -d "@$SOURCE_DATE_EPOCH")}
+  text=${text//@DAY@/$(LC_ALL=C date -u -d "@$SOURCE_DATE_EPOCH" '+%a %b %d %Y')}
+  text=${text//@MAINTAINER@/"${option[maintainer]}"}
+  printf '%s\n' "$text" >"$1"
+}
+
+# build_for LIBRARY_FOLDER UNIT_FOLDER: only the first call compiles anything.
+build_for() {
+  configure_portable -DCMAKE_INSTALL_LIBDIR="$1" -DLEASEHOLD_UNIT_DIR="$2"
+  quietly compile "$programs"
+}
+
+build_deb() (
+  local file name=${option[name]}
+  build_for "lib/$(dpkg-architecture -q DEB_HOST_MULTIARCH)" /lib/systemd/system
+  mkdir "$work/deb"
+  cp -r packaging/debian "$work/deb/"
+  cp -r client/examples "$work/deb/"
+  cd "$work/deb" || exit
+  cp "$tree/packaging/vendor/copyright" debian/
+  for file in postinst postrm; do
+    sed "s/@SERVICE@/$name/g; s/@CONFIG@/$name/g" "debian/service.$file" >"debian/$name.$file"
+    sed "s/@SERVICE@/$name-cloud/g; s/@CONFIG@/cloud/g" "debian/service.$file" >"debian/$name-cloud.$file"
+  done
+  for file in debian/{control,changelog,*.postinst,*.postrm}; do fill "$file"; done
+  NAME=$name PROGRAMS=$programs quietly dpkg-buildpackage --build=binary --no-sign --no-pre-clean
+  mv "$work"/*.deb "$work/packages/"
+)
+
+# Leaves $tree.tar.gz. Only the project's own folders go in, and no key or database that may lie
+# among them.
+make_source_archive() {
+  tar -c --exclude='*.pem' --exclude='*.db*' --exclude=__pycache__ --exclude=node_modules \
+    CMakeLists.txt client cmake common daemon docs packaging systemd web | tar -x -C "$tree"
+  cp -r "$inputs/bundled" "$tree/"
+  chmod -R u+w,go=rX "$tree"
+  tar -c -z -f "$tree.tar.gz" --sort=name --owner=0 --group=0 --mtime="@$SOURCE_DATE_EPOCH" \
+    -C "$work" "${tree##*/}"
+}
+
+# Debian's rpm knows nothing of Debian's packages, hence --nodeps. The payload and its digests are
+# ones that RHEL 9 takes, in FIPS mode too.
+build_rpm() {
+  local spec=$work/${option[name]}.spec
+  build_for lib64 /usr/lib/systemd/system
+  make_source_archive
+  cp packaging/rpm/leasehold.spec "$spec"
+  fill "$spec"
+  quietly rpmbuild -ba --nodeps --define "programs $programs" \
+    --define "_topdir $work/rpm" --define "_sourcedir $work" \
+    --define "_dbpath $work/rpm/database" --define "packager ${option[maintainer]}" \
+    --define "_binary_payload w9.gzdio" --define "_binary_filedigest_algorithm 8" \
+    --define "_source_payload w1.gzdio" --define "_source_filedigest_algorithm 8" "$spec"
+  mv "$work"/rpm/RPMS/*/*.rpm "$work"/rpm/SRPMS/*.rpm "$work/packages/"
+}
