@@ -5,7 +5,7 @@ import pathlib
 import statistics
 import time
 
-from harness import run
+from harness import BIN, run
 
 SCRIPT = pathlib.Path(__file__).with_name("load.lua")
 
@@ -27,8 +27,9 @@ def fill(url, kind, prefix, count):
     return wrk(url, kind, prefix, count, seconds=900, fill=True)
 
 
-def large_site(world, leases=0, *serve_options):
-    site = world.paired_site(world.cloud(), "--lease-ttl", "1h", *serve_options, seats=10_000_000)
+def large_site(world, leases=0, *serve_options, programs=BIN):
+    options = ["--lease-ttl", "1h", *serve_options]
+    site = world.paired_site(world.cloud(), *options, programs=programs, seats=10_000_000)
     if leases:
         fill(site.url, "checkout", "held", leases)
         assert site.in_use() == leases
