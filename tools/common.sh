@@ -43,14 +43,14 @@ debian_mirror() {
   return 1
 }
 
-# install_packages LIST...: installs what is missing of tools/packages/LIST.txt.
-install_packages() {
+# install_missing PACKAGE...
+install_missing() {
   local package missing=()
   if ! command -v dpkg-query >/dev/null; then
-    echo "This is not Debian: install the like of tools/packages/{$*}.txt yourself." >&2
+    echo "This is not Debian: install the like of these yourself: $*" >&2
     return
   fi
-  for package in $(listed "$@"); do
+  for package in "$@"; do
     if [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" != installed ]; then
       missing+=("$package")
     fi
@@ -62,14 +62,26 @@ install_packages() {
   fi
 }
 
+# install_packages LIST...: installs what is missing of tools/packages/LIST.txt.
+install_packages() {
+  local packages
+  mapfile -t packages < <(listed "$@")
+  install_missing "${packages[@]}"
+}
+
 # unpack_tool PACKAGE PROGRAM: puts PROGRAM on PATH without installing PACKAGE, whose service would
-# then run on this machine.
+# then run on this machine. A later Debian may give the program a package of its own.
 unpack_tool() {
-  command -v "$2" >/dev/null && return
-  say "Unpacking $2 from $1"
-  update_package_lists
-  mkdir -p build/tools
-  (cd build/tools && apt-get download -qq "$1" 2>/dev/null && dpkg-deb -x "$1"_*.deb . && rm "$1"_*.deb)
+  local package
+  for package in "$1" "$2"; do
+    command -v "$2" >/dev/null && return
+    say "Unpacking $package for $2"
+    update_package_lists
+    mkdir -p build/tools
+    (cd build/tools && quietly apt-get download -qq "$package" && dpkg-deb -x "$package"_*.deb .)
+    rm build/tools/"$package"_*.deb
+  done
+  command -v "$2" >/dev/null
 }
 
 # quietly COMMAND...: shows the end of the command's output only if it fails.

@@ -18,9 +18,9 @@ unpack_release() {
 }
 
 # write_lenient_launcher FILE
-# ccache hashes -Werror, so only with it does a release share the files that today's build has
-# compiled. But a later compiler may warn of code that can no longer be mended. So a file that fails
-# is compiled again without it.
+# ccache hashes -Werror, so only with it does this build share files with today's, and with the
+# release's own ./dev package. But later libraries may warn of code that can no longer be mended. So
+# a file that fails is compiled again without it.
 write_lenient_launcher() {
   cat >"$1" <<'SCRIPT'
 #!/bin/sh
@@ -29,23 +29,28 @@ SCRIPT
   chmod +x "$1"
 }
 
-# build_release COMMIT
+# build_release COMMIT GCC_VERSION
 build_release() {
   local commit=$1 folder=$PWD/build/released/${1:0:7} launcher=$PWD/build/released/compile
+  local compiler=c++
   if [ -f "$folder/build/complete" ]; then return; fi
   say "Building the release ${commit:0:7}"
   if [ ! -d "$folder" ]; then unpack_release "$commit" "$folder"; fi
+  if [ "$(c++ -dumpversion)" != "$2" ]; then
+    compiler=g++-$2
+    install_missing "$compiler"
+  fi
   write_lenient_launcher "$launcher"
   CCACHE_BASEDIR=$folder configure "$folder/build" -S "$folder" \
-    -DCMAKE_CXX_COMPILER_LAUNCHER="$launcher"
+    -DCMAKE_CXX_COMPILER="$compiler" -DCMAKE_CXX_COMPILER_LAUNCHER="$launcher"
   CCACHE_BASEDIR=$folder compile "$folder/build"
   touch "$folder/build/complete"
 }
 
 build_releases() {
-  local commit commits
-  mapfile -t commits < <(awk 'NF && !/^#/ { print $1 }' tools/releases.txt)
-  for commit in "${commits[@]}"; do
-    build_release "$commit"
+  local release releases
+  mapfile -t releases < <(awk 'NF && !/^#/' tools/releases.txt)
+  for release in "${releases[@]}"; do
+    build_release "${release% *}" "${release#* }"
   done
 }

@@ -88,6 +88,7 @@ class Seat:
     def __init__(self, server: str, product: str, root: str) -> None:
         self.server = server.rstrip("/")
         self.root = root
+        self.was_granted = False
         id_file = pathlib.Path("/etc/machine-id")
         machine = (
             id_file.read_bytes().strip() if id_file.exists() else b""
@@ -112,7 +113,9 @@ class Seat:
         """validate takes a seat, or renews the one that is held."""
         asked = {**self.request, "nonce": secrets.token_urlsafe()}
         try:
-            return verify(self.post("validate", asked), self.root, asked)
+            grant = self.post("validate", asked)
+            self.was_granted = True
+            return verify(grant, self.root, asked)
         except (OSError, ValueError, KeyError, TypeError, jwt.PyJWTError) as error:
             raise Refused(repr(error)) from error
 
@@ -134,6 +137,8 @@ def main(server: str, product: str, root_file: str) -> int:
         lease = seat.take()
     except Refused as refusal:
         print(f"No license: {refusal}", file=sys.stderr)
+        if seat.was_granted:  # a seat that did not verify is of no use here, but is to others
+            seat.release()
         return 1
     ends = asked_at + lease["lifetime"]
     render = "on" if lease["features"].get("render") else "off"

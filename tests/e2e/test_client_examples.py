@@ -106,5 +106,6 @@ def test_the_python_example(world, cloud, site):
 
     check_holds_a_seat(world, cloud, site, command)
     assert "Signature" in run(*command(site.url, world.cloud().root), status=1).stderr
+    assert site.in_use() == 0
     replaying = StandIn(world, relay(site, nonce="recorded"))
     assert "another request" in run(*command(replaying.url), status=1).stderr

@@ -63,7 +63,8 @@ class CertificateAuthority:
     def __init__(self, folder, name):
         folder.mkdir()
         self.folder = folder
-        self.certificate, self.key = self.make("ca", f"/CN={name}")
+        usage = ["-addext", "keyUsage=critical,keyCertSign"]  # Python 3.13 insists on it
+        self.certificate, self.key = self.make("ca", f"/CN={name}", *usage)
 
     def make(self, stem, subject, *options):
         certificate, key = self.folder / f"{stem}.pem", self.folder / f"{stem}.key"
