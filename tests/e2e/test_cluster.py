@@ -2,12 +2,13 @@
 
 import shutil
 import ssl
+import threading
 
 import pytest
 
 from harness import call, claims_of, eventually, run
-from harness.etcd import Etcd, is_ready, leader_of, licensed_nodes
-from harness.stand_ins import CertificateAuthority
+from harness.etcd import Etcd, is_ready, known_nodes, leader_of, licensed_nodes
+from harness.stand_ins import CertificateAuthority, Middlebox
 
 
 @pytest.fixture
@@ -17,7 +18,7 @@ def etcd(world):
 
 def join(world, cloud, etcd, more="", clock=None):
     node = world.site(cloud, clock).configure(etcd.config(more)).start()
-    eventually(lambda: node.url in [each["url"] for each in node.status()["cluster"]["nodes"]])
+    eventually(lambda: node.url in known_nodes(node))
     return node
 
 
@@ -100,6 +101,27 @@ def test_the_vendor_decides_how_many_nodes_may_serve(world, cloud, etcd):
     eventually(lambda: "node_unlicensed" not in first.warnings())
     first.stop()
     assert leader_of([third]).validate("pc").status == 200
+
+
+def test_a_node_that_joins_during_a_sync_is_licensed_by_the_next(world, cloud, etcd):
+    relay = world.enter_context(Middlebox(cloud.url))
+    first = join(world, cloud, etcd)
+    key = cloud.issue(cluster_size=3)["license_key"]
+    leader_of([first]).run("pair", key, "--cloud", relay.url)
+    may_answer = threading.Event()
+
+    def answer_late(request):
+        may_answer.wait(60)
+        answer = request.pass_on()
+        request.answer(answer.status, answer.body)
+
+    relay.trouble = answer_late
+    join(world, cloud, etcd)
+    eventually(lambda: relay.times_of("/heartbeat"))
+    third = join(world, cloud, etcd)
+    eventually(lambda: third.url in known_nodes(first))
+    may_answer.set()
+    eventually(lambda: licensed_nodes(first) == 3)
 
 
 def test_a_node_on_another_etcd_or_on_none_lends_nothing(world, cloud, etcd):

@@ -13,7 +13,7 @@ Milliseconds scaled(Seconds length, double factor) {
 
 void Schedule::succeeded(Uptime now, Seconds interval, double jitter) {
   failures_ = 0;
-  due_at_ = now + scaled(interval, 1 - jitter / 10);
+  due_at_ = std::min<Uptime>(now + scaled(interval, 1 - jitter / 10), wanted_at_);
 }
 
 void Schedule::failed(Uptime now, Seconds interval, double jitter) {
@@ -27,7 +27,13 @@ void Schedule::hold(Uptime now, Seconds retry_after) {
   hold_until_ = now + std::min<Seconds>(retry_after, longest_retry_after);
 }
 
+void Schedule::nudge(Uptime now) {
+  wanted_at_ = std::min(wanted_at_, now);
+  due_at_ = std::min(due_at_, now);
+}
+
 void Schedule::hasten(Uptime when) {
+  wanted_at_ = std::min(wanted_at_, when);
   if (failures_ == 0) {
     due_at_ = std::min(due_at_, when);
   }

@@ -16,7 +16,11 @@ class Schedule {
   [[nodiscard]] Uptime due_at() const { return std::max(due_at_, hold_until_); }
   [[nodiscard]] bool is_due(Uptime now) const { return now >= due_at(); }
 
-  // The next call is due after `interval`, less up to a tenth, so that sites drift apart.
+  // A call begins. It answers every reason to call so far, but none that arises from now on.
+  void started() { wanted_at_ = Uptime::max(); }
+
+  // The next call is due after `interval`, less up to a tenth, so that sites drift apart; or
+  // sooner, if it was brought forward while this one was under way.
   void succeeded(Uptime now, Seconds interval, double jitter);
 
   // Each pause is twice the last, less up to half. The first is no longer than `interval`.
@@ -29,10 +33,11 @@ class Schedule {
   void hasten(Uptime when);
 
   // The vendor has shown that it is up, so the call is due now even while backing off.
-  void nudge(Uptime now) { due_at_ = std::min(due_at_, now); }
+  void nudge(Uptime now);
 
  private:
   Uptime due_at_ = Uptime::max();
+  Uptime wanted_at_ = Uptime::max();  // the earliest that was asked for since started()
   Uptime hold_until_{0};
   int failures_ = 0;
 };

@@ -86,7 +86,6 @@ class Syncer {
   std::mutex mutex_;
   SyncOptions options_;
   bool is_planned_ = false;
-  bool owes_confirmation_ = false;
   Schedule syncs_;
   Schedule polls_;
   SyncStatus status_;

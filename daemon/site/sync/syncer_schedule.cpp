@@ -64,6 +64,11 @@ Result<ExchangeResult> Syncer::exchange_online(const Errand& errand) {
   LEASEHOLD_CHECK(check_cloud_url(url, settings));
 
   const std::lock_guard online(online_mutex_);
+  {
+    const std::lock_guard lock(mutex_);
+    syncs_.started();
+    polls_.started();
+  }
   std::optional<Seconds> retry_after;
   auto result = call_vendor(errand, url, retry_after);
   const auto overview = licensing_.overview();
@@ -88,10 +93,6 @@ Result<ExchangeResult> Syncer::exchange_online(const Errand& errand) {
     status_.last_poll_failure.reset();
     is_planned_ = true;
   }
-  if (owes_confirmation_ && result) {
-    syncs_.hasten(now + Seconds(1));
-  }
-  owes_confirmation_ = false;
   if (retry_after) {
     syncs_.hold(now, *retry_after);
     polls_.hold(now, *retry_after);
@@ -104,7 +105,6 @@ ExchangeResult Syncer::follow_up(const ImportResult& imported) {
   if (imported.listing_changed) {
     // That sync tells the vendor that the site has heard, and brings the reason or fresh grace.
     const std::lock_guard lock(mutex_);
-    owes_confirmation_ = true;
     syncs_.hasten(clock_.uptime() + Seconds(1));
   }
   return {imported.changes};
@@ -112,6 +112,10 @@ ExchangeResult Syncer::follow_up(const ImportResult& imported) {
 
 void Syncer::poll_revocations(const std::string& url) {
   const SyncOptions settings = options();
+  {
+    const std::lock_guard lock(mutex_);
+    polls_.started();
+  }
   const VendorAnswer answer = link_.fetch_revocations(
       url, settings, licensing_.overview()->facts.holdings.revocations->version);
   std::optional<Error> error = answer.error;
