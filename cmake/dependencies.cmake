@@ -11,7 +11,10 @@ set_target_properties(systemd::systemd PROPERTIES IMPORTED_LOCATION "${SYSTEMD_L
 
 if(LEASEHOLD_BUNDLED)
   add_subdirectory(cmake/bundled EXCLUDE_FROM_ALL)
-  add_link_options(-static-libstdc++ -static-libgcc)
+  # The library shares the app's unwinder. With one of its own, an exception from the app's listener
+  # would end the process.
+  add_link_options(-static-libstdc++
+                   "$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:-static-libgcc>")
   return()
 endif()
 

@@ -30,6 +30,7 @@ if ! compgen -G "tools/suites/[0-9][0-9]-${suites[0]}.sh" >/dev/null; then
 fi
 
 # run_pytest FOLDER [ARGUMENT...]
+# shellcheck disable=SC2317  # the suites call it
 run_pytest() {
   "$PYTHON" -m pytest -q -rfEs -p no:cacheprovider --numprocesses "$(($(nproc) * 2))" "$@"
 }

@@ -51,10 +51,12 @@ target_compile_definitions(spdlog INTERFACE SPDLOG_FMT_EXTERNAL)
 target_link_libraries(spdlog INTERFACE fmt)
 bundled(spdlog spdlog::spdlog spdlog MIT LICENSE)
 
-# As in Debian's build, deleted rows are overwritten: the cloud's hold secrets.
+# As in Debian's build, deleted rows are overwritten: the cloud's hold secrets. Retention measures
+# tables with dbstat.
 compiled(sqlite3 sqlite3 sqlite3/sqlite3.c)
-target_compile_definitions(sqlite3 PRIVATE SQLITE_SECURE_DELETE SQLITE_OMIT_LOAD_EXTENSION
-                           SQLITE_DEFAULT_MEMSTATUS=0 HAVE_FDATASYNC HAVE_USLEEP HAVE_LOCALTIME_R)
+target_compile_definitions(sqlite3 PRIVATE SQLITE_SECURE_DELETE SQLITE_ENABLE_DBSTAT_VTAB
+                           SQLITE_OMIT_LOAD_EXTENSION SQLITE_DEFAULT_MEMSTATUS=0
+                           HAVE_FDATASYNC HAVE_USLEEP HAVE_LOCALTIME_R)
 target_compile_options(sqlite3 PRIVATE -fno-strict-aliasing)
 target_link_libraries(sqlite3 PRIVATE Threads::Threads)
 bundled(sqlite3 SQLite::SQLite3 sqlite3 blessing LICENSE.md)

@@ -31,7 +31,7 @@ def test_a_program_needs_only_glibc_openssl_and_libsystemd_as_rhel_9_has_them(un
     (file,) = unpacked.glob(f"usr/{program}")
     needs = needs_of(file)
     assert "libcrypto.so.3(OPENSSL_3.0.0)(64bit)" in needs
-    assert needs - rhel9.LIBRARIES == set()
+    assert needs - rhel9.LIBRARIES <= (rhel9.LIBGCC if program.startswith("lib") else set())
     symbols = re.findall(r" U (\S+)", run("nm", "--dynamic", "--undefined-only", file).stdout)
     assert [name for name in symbols if "@" not in name] == []
     assert [name for name in symbols if re.search(rhel9.ABSENT_FROM_OPENSSL, name)] == []
@@ -42,6 +42,8 @@ def test_the_debs_depend_on_nothing_else(packages):
     for deb in installable(packages, ".deb"):
         fields = run("dpkg-deb", "--showformat", "${Depends},${Pre-Depends}", "--show", deb).stdout
         names |= set(re.findall(r"(?:^|[,|]) *([a-z][\w.+-]+)", fields))
+        if deb.name.startswith("libleasehold1_"):
+            names.remove("libgcc-s1")
     assert names - {"libleasehold1", "init-system-helpers"} == {
         *("libc6", "libssl3", "libssl3t64", "libsystemd0", "systemd", "systemd-sysusers")
     }

@@ -20,22 +20,25 @@ build_for() {
   quietly compile "$programs"
 }
 
-build_deb() (
-  local file name=${option[name]}
+build_deb() {
+  local script name=${option[name]} debian=$work/deb/debian
   build_for "lib/$(dpkg-architecture -q DEB_HOST_MULTIARCH)" /lib/systemd/system
   mkdir "$work/deb"
   cp -r packaging/debian "$work/deb/"
   cp -r client/examples "$work/deb/"
-  cd "$work/deb" || exit
-  cp "$tree/packaging/vendor/copyright" debian/
-  for file in postinst postrm; do
-    sed "s/@SERVICE@/$name/g; s/@CONFIG@/$name/g" "debian/service.$file" >"debian/$name.$file"
-    sed "s/@SERVICE@/$name-cloud/g; s/@CONFIG@/cloud/g" "debian/service.$file" >"debian/$name-cloud.$file"
+  cp "$tree/packaging/vendor/copyright" "$debian/"
+  fill "$debian/control"
+  fill "$debian/changelog"
+  for script in postinst postrm; do
+    fill "$debian/service.$script"
+    sed "s/@SERVICE@/$name/g; s/@CONFIG@/$name/g" "$debian/service.$script" >"$debian/$name.$script"
+    sed "s/@SERVICE@/$name-cloud/g; s/@CONFIG@/cloud/g" "$debian/service.$script" \
+      >"$debian/$name-cloud.$script"
   done
-  for file in debian/{control,changelog,*.postinst,*.postrm}; do fill "$file"; done
-  NAME=$name PROGRAMS=$programs quietly dpkg-buildpackage --build=binary --no-sign --no-pre-clean
+  quietly env -C "$work/deb" NAME="$name" PROGRAMS="$programs" \
+    dpkg-buildpackage --build=binary --no-sign --no-pre-clean
   mv "$work"/*.deb "$work/packages/"
-)
+}
 
 # Leaves $tree.tar.gz. Only the project's own folders go in, and no key or database that may lie
 # among them.

@@ -95,7 +95,7 @@ unpack_library() {
 
 # SQLite's own tools join its sources into the one file that it recommends compiling.
 amalgamate_sqlite() (
-  cd "$inputs/bundled/sqlite3"
+  cd "$inputs/bundled/sqlite3" || exit
   quietly ./configure --disable-tcl --disable-readline
   quietly make sqlite3.c
   find . -mindepth 1 -maxdepth 1 ! -name 'sqlite3.[ch]' ! -name LICENSE.md ! -name debian \

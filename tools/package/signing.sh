@@ -40,18 +40,18 @@ sign_beside() {
 }
 
 sign_and_sum() (
-  local file
+  local each
   cd "$work/packages" || exit
   shopt -s nullglob
   if [ -n "$signer" ]; then
-    for file in *.rpm; do
+    for each in *.rpm; do
       quietly rpmsign --addsign --define "_gpg_name $signer" --define "__gpg $(command -v gpg)" \
-        --define "_gpg_digest_algo sha256" --define "_dbpath $work/rpm/database" "$file"
+        --define "_gpg_digest_algo sha256" --define "_dbpath $work/rpm/database" "$each"
     done
   fi
   sha256sum -- *.deb *.rpm >SHA256SUMS
   if [ -n "$signer" ]; then
-    for file in *.deb SHA256SUMS; do sign_beside "$file"; done
+    for each in *.deb SHA256SUMS; do sign_beside "$each"; done
     gpg --armor --export "$signer" >"${option[name]}-signing-key.asc"
   fi
 )
