@@ -24,7 +24,11 @@ std::string format_named(fmt::string_view format, fmt::format_args arguments);
 // given this build's names. The arguments, which may be a user's text, are left as they are.
 template <typename... Arguments>
 std::string named(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+#if FMT_VERSION >= 100000
+  return format_named(format.get(), fmt::make_format_args(arguments...));
+#else
   return format_named(format, fmt::make_format_args(arguments...));
+#endif
 }
 
 }  // namespace leasehold
