@@ -166,9 +166,10 @@ def test_a_node_that_was_off_follows_its_clusters_migration(world, cloud, etcd):
 
 def test_a_machine_that_took_a_clusters_licenses_does_not_fall_back_to_it(world, cloud, etcd):
     (node,) = form_cluster(world, cloud, etcd, 1)
-    node.stop()
     heir = world.site(cloud).start()
     heir.run("migrate", node.license["license_key"], "--cloud", cloud.url, "--reason", "smaller")
+    node.run("sync", status=1)  # so the superseded cluster has the later bundle
+    node.stop()
     heir.configure(etcd.config()).restart()
     eventually(lambda: "node_unfit" in heir.warnings())
     assert heir.configure("").restart().validate("pc").status == 200

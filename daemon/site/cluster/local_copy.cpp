@@ -1,7 +1,6 @@
 #include "daemon/site/cluster/local_copy.hpp"
 
 #include <algorithm>
-#include <set>
 
 #include "common/base/text.hpp"
 #include "common/crypto/jws.hpp"
@@ -30,16 +29,12 @@ Json unverified_claims(const std::string& compact) {
 // What can be told of a set of documents without verifying them.
 struct Vintage {
   Enrolment enrolment;
-  std::set<std::string> licenses;
+  std::vector<std::string> ended_sites;
   int64_t keys = 0;
   int64_t serial = 0;
   int64_t revocations = 0;
 
   explicit Vintage(StoredValues& values) {
-    const auto version_of = [](const std::string& compact) {
-      const Json document = unverified_claims(compact);
-      return Fields(document).integer_or("version", 0);
-    };
     const Json bundle = unverified_claims(values["bundle"]);
     Fields claims(bundle);
     enrolment.site_id = claims.text_or("site_id");
@@ -47,13 +42,13 @@ struct Vintage {
     for (const std::string& key_id : nodes.names()) {
       enrolment.nodes[key_id] = protocol::read_hardware(nodes.object(key_id));
     }
-    for (std::string& license_id : claims.object("notes").names()) {
-      licenses.insert(std::move(license_id));
-    }
-    keys = version_of(values["keys"]);
+    const Json key_list = unverified_claims(values["keys"]);
+    keys = Fields(key_list).integer_or("version", 0);
     serial = claims.integer_or("serial", 0);
-    revocations = version_of(values["revocations"].empty() ? claims.text_or("revocations")
-                                                           : values["revocations"]);
+    const Json list = unverified_claims(
+        values["revocations"].empty() ? claims.text_or("revocations") : values["revocations"]);
+    revocations = Fields(list).integer_or("version", 0);
+    ended_sites = Fields(list).texts("superseded");
   }
 
   // A newer key list may have reset the other two.
@@ -62,11 +57,10 @@ struct Vintage {
                               : serial > other.serial || revocations > other.revocations;
   }
 
-  // Whether the vendor has since moved all of the other's licenses here, as a migration does. A
-  // serial begins at the time of its signing, so those of two sites can be compared.
+  // Whether the vendor has ended the other's site, as a migration does, and not this one.
   [[nodiscard]] bool succeeds(const Vintage& other) const {
-    return serial > other.serial && !other.licenses.empty() &&
-           std::ranges::includes(licenses, other.licenses);
+    return std::ranges::count(ended_sites, other.enrolment.site_id) > 0 &&
+           std::ranges::count(ended_sites, enrolment.site_id) == 0;
   }
 };
 

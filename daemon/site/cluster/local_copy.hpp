@@ -33,7 +33,7 @@ class LocalCopy {
 
   // Copies the vendor's documents and the clock floor of a cluster that is paired. The code is
   // "other_site" if that would overwrite this machine's own pairing with another's, unless the
-  // cluster has taken over its licenses.
+  // vendor has ended that pairing.
   Status copy_documents(EtcdClient& etcd, const std::string& cluster_id);
 
   // What this node kept because etcd's is older, as after etcd was restored from a snapshot.
