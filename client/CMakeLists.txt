@@ -4,7 +4,7 @@ leasehold_library(client_cli cli PUBLIC client_core)
 leasehold_program(leasehold-seat client_cli)
 
 # A build with a name of its own keeps its headers apart, and has its own symbol versions, so that
-# two vendors' plug-ins in one program each call their own library.
+# in one program, calls to two vendors' C functions each reach their own library.
 set(name ${LEASEHOLD_NAME})
 set(header_folder "${CMAKE_INSTALL_INCLUDEDIR}")
 if(NOT name STREQUAL "leasehold")

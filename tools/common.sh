@@ -36,9 +36,12 @@ listed() {
 debian_mirror() {
   local release
   release=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
+  # Other vendors' repositories use Debian's release names too. Only fetched lists tell them apart.
   # shellcheck disable=SC2016  # apt fills these in
-  apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $release${1:-}" |
-    sed -n 1p | grep . && return
+  {
+    apt-get indextargets --format '$(REPO_URI)' "Origin: Debian" "Codename: $release${1:-}"
+    apt-get indextargets --format '$(REPO_URI)' --no-release-info "Release: $release${1:-}"
+  } | grep -v '^cdrom:' | sed -n 1p | grep . && return
   echo "apt has no source for $release${1:-}; add one to /etc/apt/sources.list" >&2
   return 1
 }

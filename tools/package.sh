@@ -37,14 +37,15 @@ configure_portable() (
     -DLEASEHOLD_BUNDLED="$inputs/bundled" -DLEASEHOLD_TESTS=OFF -DCMAKE_INSTALL_PREFIX=/usr "$@"
 )
 
-# Moves the packages to their folder, and prints their paths.
+# Moves the packages to their folder, and prints their paths. The checksums cover all in the folder.
 deliver() {
   local file out=${option[out]:-build/packages}
   mkdir -p -- "$out"
   if [ -z "${option[out]}" ]; then rm -f "$out"/{*.deb,*.rpm,*.asc,SHA256SUMS}; fi
-  # Left from another build, a signature of the checksums would no longer match them.
-  rm -f -- "$out/SHA256SUMS.asc"
+  write_checksums "$out"
   for file in "$work"/packages/*; do
+    # A signature from an earlier build would not match. Its successor, if any, is moved next.
+    rm -f -- "$out/${file##*/}.asc"
     mv -- "$file" "$out/"
     echo "$out/${file##*/}"
   done
@@ -52,6 +53,7 @@ deliver() {
 
 read_options "$@"
 check_options
+[[ $PWD != *[[:space:]]* ]] || refuse "the checkout's path has a space, which SQLite's build cannot take"
 [ -f /etc/debian_version ] || refuse "this needs Debian; elsewhere, rebuild the source RPM"
 install_packages package
 
@@ -73,5 +75,5 @@ for format in ${option[format]:-deb rpm}; do
   say "Building the .$format packages (minutes, the first time)"
   "build_$format"
 done
-sign_and_sum
+sign_packages
 deliver

@@ -8,13 +8,17 @@ namespace {
 constexpr std::string_view usual_name = "leasehold";
 constexpr uint16_t usual_site_port = 7468;
 
+bool goes_on_as_identifier(std::string_view rest) {
+  return rest.size() > 1 && rest[0] == '_' && rest[1] >= 'a' && rest[1] <= 'z';
+}
+
 }  // namespace
 
 std::string with_names(std::string_view text, std::string_view name, uint16_t site_port) {
   std::string result;
   while (!text.empty()) {
     if (text.starts_with(usual_name) && !result.ends_with('_') &&
-        !text.substr(usual_name.size()).starts_with('_')) {
+        !goes_on_as_identifier(text.substr(usual_name.size()))) {
       result += name;
       text.remove_prefix(usual_name.size());
     } else if (text.starts_with("7468") || text.starts_with("7469")) {

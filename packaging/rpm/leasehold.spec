@@ -6,6 +6,9 @@
 %global user_folder /usr/lib/sysusers.d
 %global firewall_folder /usr/lib/firewalld/services
 
+# Debian's rpm would put the version in the folders' names.
+%global _docdir_fmt %%{NAME}
+
 # The headers are of use without pkg-config, which a minimal system lacks.
 %global __requires_exclude ^/usr/bin/pkg-config$
 

@@ -110,6 +110,7 @@ def test_the_packaged_example_builds_with_the_packaged_library(unpacked, tmp_pat
         (["--vendor-key", "x"], "no option"),
         (["--name", "Acme Inc"], "--name must be"),
         (["--name", "acme-cloud"], "must not end in -cloud"),
+        (["--name", "client"], "another config file"),
         (["--name", "mail"], "try mail-licenses"),
         (["--port", "443"], "--port must be"),
         (["--port", "65535"], "--port must be"),

@@ -35,7 +35,11 @@ def test_what_an_admin_reads_names_the_vendors_commands_folders_and_ports(tree):
         assert files_in(tree / place), place
         for file in (tree / place / name for name in files_in(tree / place)):
             text = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
-            assert re.findall(rb".*(?:(?<!_)leasehold(?!_)|\b746[89]\b).*", text) == [], file
+            assert re.findall(rb".*(?:(?<!_)leasehold(?!_[a-z])|\b746[89]\b).*", text) == [], file
+
+
+def test_the_manual_installs_the_vendors_own_file(tree):
+    assert "dpkg -i acme_*.deb" in (tree / "usr/share/doc/acme/admins/install.md").read_text()
 
 
 def test_a_users_own_text_keeps_the_usual_name(tree, tmp_path):

@@ -38,14 +38,18 @@ def test_a_program_needs_only_glibc_openssl_and_libsystemd_as_rhel_9_has_them(un
 
 
 def test_the_debs_depend_on_nothing_else(packages):
-    names = set()
+    base = {"libc6", "libssl3", "libssl3t64"}
+    service = base | {"libsystemd0", "systemd", "systemd-sysusers"}
+    found = {}
     for deb in installable(packages, ".deb"):
         fields = run("dpkg-deb", "--showformat", "${Depends},${Pre-Depends}", "--show", deb).stdout
-        names |= set(re.findall(r"(?:^|[,|]) *([a-z][\w.+-]+)", fields))
-        if deb.name.startswith("libleasehold1_"):
-            names.remove("libgcc-s1")
-    assert names - {"libleasehold1", "init-system-helpers"} == {
-        *("libc6", "libssl3", "libssl3t64", "libsystemd0", "systemd", "systemd-sysusers")
+        found[deb.name.split("_")[0]] = set(re.findall(r"(?:^|[,|]) *([a-z][\w.+-]+)", fields))
+    assert found == {
+        "leasehold": service,
+        "leasehold-cloud": service,
+        "leasehold-seat": base,
+        "libleasehold1": base | {"libgcc-s1"},
+        "libleasehold-dev": {"libleasehold1"},
     }
 
 

@@ -2,10 +2,11 @@
 
 import json
 import re
+import shutil
 
 import pytest
 
-from formats import installable
+from formats import build_packages, installable
 from harness import ROOT, run
 
 # A text that each library puts into any program that holds it.
@@ -54,11 +55,14 @@ def test_the_sbom_and_the_notices_name_what_is_inside(unpacked, package):
 
 
 def test_every_package_carries_them(packages):
-    listings = [run("dpkg-deb", "--contents", deb) for deb in installable(packages, ".deb")]
-    listings += [run("rpm", "-qp", "--licensefiles", rpm) for rpm in installable(packages, ".rpm")]
-    assert len(listings) == 10
-    for listing in listings:
-        assert "/sbom.cdx.json\n" in listing.stdout and "/third-party-notices\n" in listing.stdout
+    formats = [(".deb", "dpkg-deb --contents", "doc"), (".rpm", "rpm -qpl", "licenses")]
+    for suffix, lister, top in formats:
+        assert len(installable(packages, suffix)) == 5
+        for file in installable(packages, suffix):
+            listing = run(*lister.split(), file).stdout
+            folder = f"/usr/share/{top}/" + re.split(r"[-_]\d", file.name)[0]
+            assert f"{folder}/sbom.cdx.json\n" in listing
+            assert f"{folder}/third-party-notices\n" in listing
 
 
 def check_sums(files):
@@ -72,6 +76,13 @@ def check_sums(files):
 def test_every_package_has_a_checksum(packages, acme):
     check_sums(packages)
     check_sums(acme.packages)
+
+
+def test_a_folder_that_is_used_again_keeps_true_checksums_and_no_false_signature(acme, tmp_path):
+    out = shutil.copytree(acme.out, tmp_path / "out")
+    build_packages("--name", "acme", "--format", "deb", "--out", out)
+    check_sums(list(out.iterdir()))
+    assert [file.name for file in out.glob("*.asc")] == ["acme-signing-key.asc"]
 
 
 def test_a_customer_checks_the_signatures_with_the_vendors_public_key(acme, tmp_path):

@@ -68,6 +68,9 @@ check_options() {
   if [[ ${option[name]} =~ -(cloud|seat|dev|devel)$ ]]; then
     refuse "--name must not end in ${BASH_REMATCH[0]}, which is added to it for another package"
   fi
+  if [[ ${option[name]} =~ ^(cloud|client)$ ]]; then
+    refuse "--name must not be ${option[name]}, which is the name of another config file"
+  fi
   # The services have no right to a lower port.
   if [[ ! ${option[port]} =~ ^[1-9][0-9]{3,4}$ ]] || ((option[port] < 1024 || option[port] > 65534)); then
     refuse "--port must be a number from 1024 to 65534"

@@ -39,19 +39,27 @@ sign_beside() {
   gpg --quiet --local-user "$signer" --digest-algo SHA256 --armor --detach-sign "$1"
 }
 
-sign_and_sum() (
+sign_packages() {
   local each
-  cd "$work/packages" || exit
-  shopt -s nullglob
-  if [ -n "$signer" ]; then
-    for each in *.rpm; do
+  [ -n "$signer" ] || return 0
+  for each in "$work"/packages/*; do
+    if [[ $each == *.rpm ]]; then
       quietly rpmsign --addsign --define "_gpg_name $signer" --define "__gpg $(command -v gpg)" \
         --define "_gpg_digest_algo sha256" --define "_dbpath $work/rpm/database" "$each"
-    done
-  fi
-  sha256sum -- *.deb *.rpm >SHA256SUMS
-  if [ -n "$signer" ]; then
-    for each in *.deb SHA256SUMS; do sign_beside "$each"; done
-    gpg --armor --export "$signer" >"${option[name]}-signing-key.asc"
-  fi
-)
+    else
+      sign_beside "$each"
+    fi
+  done
+  gpg --armor --export "$signer" >"$work/packages/${option[name]}-signing-key.asc"
+}
+
+# write_checksums FOLDER: of the new packages, and of those in FOLDER that they do not replace.
+write_checksums() {
+  local each
+  for each in "$1"/*.{deb,rpm} "$work"/packages/*.{deb,rpm}; do
+    if [[ -f $each && ($each == "$work"/* || ! -f $work/packages/${each##*/}) ]]; then
+      env -C "${each%/*}" sha256sum -- "${each##*/}"
+    fi
+  done >"$work/packages/SHA256SUMS"
+  if [ -n "$signer" ]; then sign_beside "$work/packages/SHA256SUMS"; fi
+}
