@@ -43,7 +43,8 @@ class Vendor:
         self.gpg[-1].mkdir(mode=0o700)
         world.callback(run, "gpgconf", "--homedir", self.gpg[-1], "--kill", "all")
         run(*self.gpg, "--passphrase", "", "--quick-generate-key", "Acme", "rsa3072", "sign")
-        self.key.write_text(run(*self.gpg, "--armor", "--export-secret-keys").stdout)
+        secret = run(*self.gpg, "--armor", "--export-secret-keys").stdout
+        self.key.write_text(secret, "utf-16", newline="\r\n")  # as PowerShell would save it
         self.out = world.new_path("packages")
         self.packages = build_packages(
             *("--name", "acme", "--port", 7470, "--vendor-root", self.cloud.root),

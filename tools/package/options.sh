@@ -99,12 +99,17 @@ check_name_is_free() {
   fi
 }
 
+# armored_text FILE: a key's text, however it was saved or quoted. Dropping all but ASCII undoes
+# byte-order marks and UTF-16.
+armored_text() {
+  tr -cd '\r\n -~' <"$1" | sed 's/\r$//' | tr '\r' '\n' | sed 's/^[ >]*//; s/ *$//'
+}
+
 # Prints the root in canonical form. A key that was damaged on its way would otherwise show only
 # when a customer's daemon failed to start.
 public_root() {
   local file=${option[vendor-root]} text
-  # Dropping all but ASCII undoes byte-order marks and UTF-16.
-  text=$(tr '\r' '\n' <"$file" | tr -cd '\n -~' | sed 's/^[ >]*//; s/ *$//; /^$/d')
+  text=$(armored_text "$file" | sed '/^$/d')
   if [[ $text == *"PRIVATE KEY"* ]]; then
     refuse "$file is a private key, which must never be shipped; give vendor-root.pem"
   fi

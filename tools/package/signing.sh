@@ -12,7 +12,9 @@ choose_signing_key() {
   if [ -f "$key" ]; then
     export GNUPGHOME=$work/gnupg
     mkdir -m 700 "$GNUPGHOME"
-    gpg --batch --quiet --import "$key" 2>/dev/null || true # the listing below is the judge
+    # It is binary or text. The listing below is the judge.
+    gpg --batch --quiet --import "$key" 2>/dev/null ||
+      armored_text "$key" | gpg --batch --quiet --import 2>/dev/null || true
   else
     wanted=("$key")
   fi
