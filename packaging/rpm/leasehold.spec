@@ -7,7 +7,7 @@
 %global firewall_folder /usr/lib/firewalld/services
 
 # Debian's rpm would put the version in the folders' names.
-%global _docdir_fmt %%{NAME}
+%define _docdir_fmt %%{NAME}
 
 # The headers are of use without pkg-config, which a minimal system lacks.
 %global __requires_exclude ^/usr/bin/pkg-config$
