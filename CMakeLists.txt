@@ -12,7 +12,8 @@ set(LEASEHOLD_NAME leasehold CACHE STRING "The name of the programs, units, user
 set(LEASEHOLD_PORT 7468 CACHE STRING "The site's default port; the cloud's is the next")
 set(LEASEHOLD_BUNDLED "" CACHE PATH "Sources of libraries to compile in, in place of the system's")
 
-if(NOT LEASEHOLD_NAME MATCHES "^[a-z][a-z0-9-]*[a-z0-9]$" OR LEASEHOLD_NAME MATCHES "^(cloud|client)$")
+if(NOT LEASEHOLD_NAME MATCHES "^[a-z][a-z0-9-]*[a-z0-9]$" OR
+   LEASEHOLD_NAME MATCHES "^(cloud|client)$")
   message(FATAL_ERROR "LEASEHOLD_NAME must be small letters, digits and dashes, such as acme, "
                       "and neither cloud nor client")
 endif()

@@ -13,7 +13,8 @@ endif()
 string(MAKE_C_IDENTIFIER ${name} node)
 string(TOUPPER ${node} node)
 set(exports "${CMAKE_CURRENT_BINARY_DIR}/exports.map")
-leasehold_renamed_copy("${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map" "${exports}" LEASEHOLD_ ${node}_)
+leasehold_renamed_copy("${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map" "${exports}"
+                       LEASEHOLD_ ${node}_)
 
 # The SONAME changes only if the C API breaks, which it is designed not to.
 add_library(libleasehold SHARED api/handle.cpp api/leasehold.cpp)

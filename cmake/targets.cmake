@@ -18,7 +18,7 @@ endfunction()
 # leasehold_part(PROGRAM_PART FOLDER [PUBLIC targets...] [PRIVATE targets...])
 # A library that is one folder of a daemon, named like site_seats. Most of a file's compile time goes
 # into the standard headers, so LEASEHOLD_UNITY compiles the folder as one file. With
-# LEASEHOLD_MERGE_PARTS the whole daemon is one, the library PROGRAM_parts, and the name is its alias.
+# LEASEHOLD_MERGE_PARTS the whole daemon is one, the library PROGRAM_parts, which NAME aliases.
 function(leasehold_part name folder)
   if(LEASEHOLD_UNITY OR LEASEHOLD_MERGE_PARTS)
     set(CMAKE_UNITY_BUILD ON)

@@ -6,7 +6,8 @@ leasehold_library(leasehold_cli cli PUBLIC leasehold_base
                   PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus)
 leasehold_library(leasehold_service service PUBLIC leasehold_base
                   PRIVATE spdlog::spdlog systemd::systemd)
-leasehold_library(leasehold_store store PUBLIC leasehold_crypto SQLiteCpp::SQLiteCpp SQLite::SQLite3)
+leasehold_library(leasehold_store store
+                  PUBLIC leasehold_crypto SQLiteCpp::SQLiteCpp SQLite::SQLite3)
 leasehold_library(leasehold_http_server http/server
                   PUBLIC leasehold_http leasehold_crypto leasehold_service leasehold_cli
                   PRIVATE httplib::httplib asio::asio OpenSSL::SSL)

@@ -53,7 +53,7 @@ deliver() {
 
 read_options "$@"
 check_options
-[[ $PWD != *[[:space:]]* ]] || refuse "the checkout's path has a space, which SQLite's build cannot take"
+[[ $PWD != *[[:space:]]* ]] || refuse "SQLite cannot be built in a path with a space: $PWD"
 [ -f /etc/debian_version ] || refuse "this needs Debian; elsewhere, rebuild the source RPM"
 install_packages package
 

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Each file in tools/suites/ is a suite, and defines run_suite. They run in the order of their names.
+# Each file in tools/suites/ is a suite, and defines run_suite. Its number gives its place.
 source tools/common.sh
 
 # These need no root, and no build but the ordinary one.

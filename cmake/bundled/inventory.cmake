@@ -1,6 +1,6 @@
 # Says what is inside a program, from what it is linked with, so that no list is kept by hand.
 
-# leasehold_bundled_in(VARIABLE TARGET): the bundled libraries that TARGET links, however indirectly.
+# leasehold_bundled_in(VARIABLE TARGET): the bundled libraries that TARGET links, at any depth.
 function(leasehold_bundled_in variable target)
   set(waiting ${target})
   set(seen "")
@@ -73,5 +73,6 @@ GCC Runtime Library Exception, version 3.1, which puts no condition on a program
   endforeach()
 
   file(WRITE "${folder}/third-party-notices" "${notices}")
-  configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/sbom.cdx.json.in" "${folder}/sbom.cdx.json" @ONLY)
+  configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/sbom.cdx.json.in"
+                 "${folder}/sbom.cdx.json" @ONLY)
 endfunction()

@@ -23,7 +23,7 @@ LIBRARIES = (
     | library("libssl.so.3", "OPENSSL_", "3.0.0")
     | library("libsystemd.so.0", "LIBSYSTEMD_", "209")
 )
-# Only for the client library. The image has libgcc 11.2.1, and pep600_compliance records its versions.
+# Only for the client library. The image has libgcc 11.2.1; pep600_compliance lists its versions.
 LIBGCC = library("libgcc_s.so.1", "GCC_", "3.0 3.3 3.3.1 3.4 3.4.2 3.4.4 4.0.0 4.2.0 4.3.0")
 # From the el9 specs of glibc, bash and systemd that OpenELA publishes.
 PROVIDES = LIBRARIES | LIBGCC | {"rtld(GNU_HASH)", "/sbin/ldconfig", "/bin/sh", "systemd"}

@@ -72,7 +72,8 @@ check_options() {
     refuse "--name must not be ${option[name]}, which is the name of another config file"
   fi
   # The services have no right to a lower port.
-  if [[ ! ${option[port]} =~ ^[1-9][0-9]{3,4}$ ]] || ((option[port] < 1024 || option[port] > 65534)); then
+  if [[ ! ${option[port]} =~ ^[1-9][0-9]{3,4}$ ]] ||
+    ((option[port] < 1024 || option[port] > 65534)); then
     refuse "--port must be a number from 1024 to 65534"
   fi
   expect format 'deb|rpm' "deb or rpm"
@@ -94,7 +95,7 @@ check_options() {
 check_name_is_free() {
   local name=${option[name]}
   if grep -qs "^$name:" /usr/share/base-passwd/{passwd,group}.master ||
-    [[ $(dpkg-query -W -f '${Priority}' "$name" "lib${name}1" 2>/dev/null) =~ required|important ]]; then
+    dpkg-query -W -f '${Priority}' "$name" 2>/dev/null | grep -qE 'required|important'; then
     refuse "--name: the system has a user, a group or a package called $name; try $name-licenses"
   fi
 }

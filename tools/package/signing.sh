@@ -27,7 +27,8 @@ choose_signing_key() {
 
   touch "$work/trial"
   sign_beside "$work/trial" || refuse "--sign-key: gpg cannot sign with $key"
-  if [[ ${option[format]} != deb && $(gpg --list-packets "$work/trial.asc") != *"packet: algo 1,"* ]]; then
+  if [[ ${option[format]} != deb &&
+    $(gpg --list-packets "$work/trial.asc") != *"packet: algo 1,"* ]]; then
     refuse "--sign-key must be an RSA key, which every RHEL 9 can check"
   fi
 }
