@@ -16,6 +16,7 @@ from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
 from harness import eventually
+from harness.machine import need_localhost
 
 FLAGS = """
 --headless=new --disable-gpu --disable-quic --no-first-run --disable-background-networking
@@ -145,6 +146,7 @@ class Page:
 
 @pytest.fixture(scope="session")
 def browser():
+    need_localhost()  # Selenium reaches its driver by that name
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
     # Chromium does not start as root with its sandbox.

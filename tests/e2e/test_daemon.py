@@ -10,7 +10,7 @@ import socket
 import pytest
 
 from harness import BIN, call, eventually, run
-from harness.machine import isolated
+from harness.machine import isolated, need_localhost
 
 
 @pytest.mark.parametrize("program", ["leasehold", "leasehold-cloud"])
@@ -95,6 +95,8 @@ def test_the_default_address_is_ipv4_and_ipv6(world):
 
 @pytest.mark.parametrize("listen", [":0", "localhost:0"])
 def test_it_starts_with_ipv6_off(world, listen):
+    if "localhost" in listen:
+        need_localhost()
     switch_off = "echo 1 > /proc/sys/net/ipv6/conf/all/disable_ipv6"
     site = in_own_network(world.site(), switch_off, "a /proc/sys that can be written")
     site.listen = listen

@@ -8,7 +8,7 @@ import ssl
 import pytest
 
 from harness import call
-from harness.machine import need_root
+from harness.machine import need_localhost, need_root
 
 PROXIED = 'trusted_proxies = ["127.0.0.1"]\n'
 
@@ -156,6 +156,7 @@ def test_open_routes_name_nobody_and_a_setting_closes_them(world, cloud):
 
 
 def test_the_page_comes_over_https_under_a_strict_policy(site):
+    need_localhost()
     trust = ssl.create_default_context(cafile=site.state / "tls-certificate.pem")
     policy = call(f"https://localhost:{site.port}/", tls=trust).headers["Content-Security-Policy"]
     assert "default-src 'none'" in policy and "frame-ancestors 'none'" in policy

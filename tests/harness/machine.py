@@ -21,6 +21,11 @@ def need_root():
     need(os.geteuid() == 0, "root")
 
 
+def need_localhost():
+    found = run("getent", "ahosts", "localhost", status=None).returncode == 0
+    need(found, "the name localhost, which /etc/hosts gives")
+
+
 def isolated(*namespaces, setup="true", needs=None):
     """The words to put before a command, to run it in namespaces of its own after `setup`.
 
