@@ -54,6 +54,12 @@ class EtcdProcess {
   [[nodiscard]] const std::string& url() const { return url_; }
   void signal(int number) const { kill(pid_, number); }
 
+  // Its threads run on for a moment after the signal, so this waits until they have stopped.
+  void pause() const {
+    signal(SIGSTOP);
+    waitpid(pid_, nullptr, WUNTRACED);
+  }
+
   static std::string unused_url() {
     const FileDescriptor probe(socket(AF_INET, SOCK_STREAM, 0));
     sockaddr_in address{AF_INET, 0, {htonl(INADDR_LOOPBACK)}};

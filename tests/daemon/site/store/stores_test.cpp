@@ -190,7 +190,7 @@ TEST(EtcdStores, AWriteWhoseOutcomeIsUnknownLandsExactlyOnce) {
   EtcdBackend backend;
   const auto store = backend.open();
   // The request reaches etcd's socket, times out, and is sent again; then etcd reads both.
-  EtcdBackend::process().signal(SIGSTOP);
+  EtcdBackend::process().pause();
   auto written = std::async(std::launch::async,
                             [&] { store->write_all({site::AuditEntry{.event = "once"}}); });
   EXPECT_EQ(written.wait_for(Milliseconds(2500)), std::future_status::timeout);
