@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "common/http/server/router.hpp"
-#include "daemon/site/core/appliance.hpp"
+#include "daemon/site/appliance/appliance.hpp"
 
 // What the site's routes share.
 namespace leasehold::site {

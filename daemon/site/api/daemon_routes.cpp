@@ -45,7 +45,7 @@ Result<Response> remove_node(Appliance& appliance, const Request& request,
   }
   LEASEHOLD_TRY(site, appliance.site());
   LEASEHOLD_CHECK(appliance.cluster()->remove_member(url));
-  site->journal().append({AuditEntry{.at = site->licensing().overview()->now,
+  site->journal().append({AuditEntry{.at = site->trust().overview()->now,
                                      .event = "node_removed",
                                      .actor = actor,
                                      .detail = url}});

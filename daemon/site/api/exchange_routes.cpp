@@ -1,6 +1,7 @@
 #include "common/base/text.hpp"
 #include "common/crypto/jws.hpp"
 #include "daemon/site/api/admin_routes.hpp"
+#include "daemon/site/sync/request_file.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -9,7 +10,7 @@ using http::Response;
 using protocol::Action;
 
 Response exchange_response(Site& site, const ExchangeResult& result) {
-  const auto overview = site.licensing().overview();
+  const auto overview = site.trust().overview();
   Json body = Json::object(
       {{"changed", !result.changes.empty()},
        {"changes", result.changes},
@@ -48,7 +49,7 @@ Status take_root(Appliance& appliance, Site& site, const std::string& pem) {
     return root.error().within("the vendor key");
   }
   LEASEHOLD_CHECK(check_against_built_in_root(*root));
-  return site.licensing().offer_root(*root);
+  return site.trust().offer_root(*root);
 }
 
 AdminRoute errand_route(Appliance& appliance, Action action) {

@@ -72,7 +72,7 @@ Result<Response> export_audit(store::Database& reader, AuditFilter filter) {
 }
 
 Result<Response> list_audit(Appliance& appliance, Site& site, const Request& request) {
-  const Time now = site.licensing().overview()->now;
+  const Time now = site.trust().overview()->now;
   LEASEHOLD_TRY(limit, number_parameter(request, "limit", default_page_size, largest_page_size));
   LEASEHOLD_TRY(before, number_parameter(request, "before", INT64_MAX, INT64_MAX));
   LEASEHOLD_TRY(since, time_parameter(request, "since", DayEdge::start, now));
@@ -100,7 +100,7 @@ Result<Response> list_audit(Appliance& appliance, Site& site, const Request& req
 }
 
 Result<ReportQuery> read_report_query(Site& site, const Request& request) {
-  Use use = site.lending().use();
+  Use use = site.desk().use();
   const Time now = use.overview->now;
   LEASEHOLD_TRY(since, time_parameter(request, "since", DayEdge::start, now));
   LEASEHOLD_TRY(until, time_parameter(request, "until", DayEdge::end, now));
@@ -144,7 +144,7 @@ class SeriesCache {
     const std::lock_guard lock(mutex_);
     Entry& entry = entries_[range.name];
     if (appliance.clock().uptime() >= entry.stale_at) {
-      const Use use = site.lending().use();
+      const Use use = site.desk().use();
       auto reader = store::Database::open_reader(database_file(appliance.config()->state));
       entry = {
           Response::json(200, usage_series(reader, range, use.overview->now, use.open_samples)),

@@ -140,7 +140,7 @@ std::string metrics_text(Appliance& appliance, const RouteLatencies& latencies) 
     add_cluster_metrics(metrics, appliance.cluster()->view(false));
   }
   if (site) {
-    const Use use = (*site)->lending().use();
+    const Use use = (*site)->desk().use();
     const Json status = status_to_json(appliance, **site, use, false);
     metrics.gauge("leasehold_storage_failing", "1 while nothing can be stored.")
         .add((*site)->journal().is_failing() ? 1 : 0);

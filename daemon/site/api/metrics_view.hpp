@@ -3,7 +3,7 @@
 #include <map>
 
 #include "common/output/metrics.hpp"
-#include "daemon/site/core/appliance.hpp"
+#include "daemon/site/appliance/appliance.hpp"
 
 namespace leasehold::site {
 

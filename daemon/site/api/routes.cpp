@@ -53,7 +53,7 @@ std::shared_ptr<admin::Gate> make_gate(Appliance& appliance) {
   };
   const auto audit = [&appliance](const std::string& name, const http::Peer& peer) {
     if (const auto site = appliance.site()) {
-      (*site)->journal().append({AuditEntry{.at = (*site)->licensing().overview()->now,
+      (*site)->journal().append({AuditEntry{.at = (*site)->trust().overview()->now,
                                             .event = "signed_in",
                                             .actor = name,
                                             .client = {.address = peer.client}}});
@@ -119,7 +119,7 @@ http::Handler health(Appliance& appliance) {
     Json body =
         Json::object({{"healthy", !failing}, {"storage", failing ? "storage_failed" : "ok"}});
     if (appliance.config()->public_status) {
-      body.set("state", site ? (*site)->licensing().overview()->state_text() : "standby");
+      body.set("state", site ? (*site)->trust().overview()->state_text() : "standby");
     }
     return Response::json(failing ? 503 : 200, body);
   };

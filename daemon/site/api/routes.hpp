@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/http/server/router.hpp"
-#include "daemon/site/core/appliance.hpp"
+#include "daemon/site/appliance/appliance.hpp"
 
 namespace leasehold::site {
 

@@ -42,7 +42,7 @@ Result<Response> list_leases(Site& site, const Request& request, const std::stri
   if (!borrowed.empty() && borrowed != "true" && borrowed != "false") {
     return fail("bad_request", "'borrowed' must be true or false");
   }
-  const LeasePage page = site.lending().leases(
+  const LeasePage page = site.desk().leases(
       {.product = request.parameter("product"),
        .search = request.parameter("search"),
        .borrowed = borrowed.empty() ? std::nullopt : std::optional(borrowed == "true"),
@@ -64,7 +64,7 @@ Result<Response> release_lease(Site& site, const Request& request, const std::st
   if (!id) {
     return fail("not_found", "that is not a lease id; 'leasehold leases' shows them");
   }
-  const auto released = site.lending().release_by_admin(*id, actor);
+  const auto released = site.desk().release_by_admin(*id, actor);
   LEASEHOLD_CHECK(released.outcome);
   LEASEHOLD_CHECK(site.journal().wait(released.ticket));
   return Response::json(200, Json::object({{"released", true}, {"lease_id", text}}));
@@ -85,7 +85,7 @@ Result<Response> list_queue(Site& site, const Request& request, const std::strin
   const std::string search = to_lower(request.parameter("search"));
   Json rows = Json::array();
   int64_t total = 0;
-  for (const QueuedRequest& queued : site.lending().queue(SIZE_MAX)) {
+  for (const QueuedRequest& queued : site.desk().queue(SIZE_MAX)) {
     if (!is_sought(queued, product, search)) {
       continue;
     }

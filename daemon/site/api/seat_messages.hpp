@@ -2,7 +2,7 @@
 
 #include "common/base/json_writer.hpp"
 #include "common/http/server/message.hpp"
-#include "daemon/site/lending/lending.hpp"
+#include "daemon/site/desk/seat_desk.hpp"
 
 // The JSON of the seat routes.
 namespace leasehold::site {

@@ -41,7 +41,7 @@ Result<Response> send_when_durable(const SitePointer& site, Journal::Ticket tick
         return;
       }
       if (grant) {
-        site->lending().take_back(*grant);
+        site->desk().take_back(*grant);
       }
       const Status authority = check_authority(*site);
       release(authority
@@ -62,8 +62,8 @@ Result<Response> answer_with_seat(const SitePointer& site, const Request& reques
                                   bool is_heartbeat) {
   LEASEHOLD_TRY(call, read_call(request));
   const std::string device_id = call.request.client.device_id;
-  auto answer = is_heartbeat ? site->lending().heartbeat(std::move(call.request))
-                             : site->lending().validate(std::move(call.request));
+  auto answer = is_heartbeat ? site->desk().heartbeat(std::move(call.request))
+                             : site->desk().validate(std::move(call.request));
   LEASEHOLD_CHECK(check_authority(*site));
   auto* grant = std::get_if<Grant>(&answer.outcome);
   if (grant == nullptr) {
@@ -86,7 +86,7 @@ Result<Response> heartbeat(const SitePointer& site, const Request& request) {
 
 Result<Response> release(const SitePointer& site, const Request& request) {
   LEASEHOLD_TRY(call, read_call(request));
-  const auto answer = site->lending().release(std::move(call.request));
+  const auto answer = site->desk().release(std::move(call.request));
   LEASEHOLD_CHECK(check_authority(*site));
   LEASEHOLD_CHECK(answer.outcome);
   return send_when_durable(site, answer.ticket,
@@ -95,10 +95,11 @@ Result<Response> release(const SitePointer& site, const Request& request) {
 
 Result<Response> trial(const SitePointer& site, const Request& request) {
   LEASEHOLD_TRY(call, read_call(request));
-  const auto answer = site->lending().trial(call.request);
+  const auto answer = site->desk().trial(call.request);
   LEASEHOLD_CHECK(check_authority(*site));
   LEASEHOLD_CHECK(answer.outcome);
-  const auto& [grant, step] = *answer.outcome;
+  const Grant& grant = answer.outcome->grant;
+  const TrialStep& step = answer.outcome->step;
   JsonWriter body =
       write_grant(grant, *answer.overview, call.request.client.device_id, call.nonce, true);
   body.json("trial", Json::object({{"started_at", step.trial.started_at},
@@ -118,7 +119,7 @@ Result<Response> usage(const SitePointer& site, const Request& request) {
     fields.reject("metric", fmt::format("must be at most {} bytes", max_name_bytes));
   }
   LEASEHOLD_CHECK(fields.status());
-  const auto answer = site->lending().report_usage(std::move(call.request), metric, value);
+  const auto answer = site->desk().report_usage(std::move(call.request), metric, value);
   LEASEHOLD_CHECK(answer.outcome);
   const QuotaVerdict& quota = *answer.outcome;
   return send_when_durable(
@@ -131,7 +132,7 @@ Result<Response> usage(const SitePointer& site, const Request& request) {
 }
 
 Result<Response> revocations(const SitePointer& site, const Request& request) {
-  const auto list = site->licensing().overview()->facts.holdings.revocations;
+  const auto list = site->trust().overview()->facts.holdings.revocations;
   if (!list) {
     return fail("unpaired", "the license server is not paired, and has no revocation list");
   }

@@ -127,7 +127,7 @@ Json status_of(Appliance& appliance, bool for_admin) {
   if (!site && appliance.cluster() != nullptr) {
     return standby_status(appliance.cluster()->view(for_admin), appliance.clock().now());
   }
-  return status_to_json(appliance, **site, (*site)->lending().use(), for_admin);
+  return status_to_json(appliance, **site, (*site)->desk().use(), for_admin);
 }
 
 Json status_to_json(Appliance& appliance, Site& site, const Use& use, bool for_admin) {

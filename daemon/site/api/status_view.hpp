@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/site/core/appliance.hpp"
+#include "daemon/site/appliance/appliance.hpp"
 
 namespace leasehold::site {
 

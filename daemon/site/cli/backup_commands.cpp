@@ -2,9 +2,9 @@
 
 #include "common/base/text.hpp"
 #include "common/cli/user.hpp"
+#include "daemon/site/appliance/config.hpp"
+#include "daemon/site/backup/backup.hpp"
 #include "daemon/site/cli/commands.hpp"
-#include "daemon/site/core/config.hpp"
-#include "daemon/site/upkeep/backup.hpp"
 
 namespace leasehold::site {
 namespace {

@@ -7,7 +7,7 @@
 #include "common/base/encoding.hpp"
 #include "common/base/text.hpp"
 #include "common/cli/user.hpp"
-#include "daemon/site/core/config.hpp"
+#include "daemon/site/appliance/config.hpp"
 
 namespace leasehold::site {
 

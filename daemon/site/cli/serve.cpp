@@ -1,10 +1,10 @@
 #include "common/base/build_info.hpp"
 #include "common/service/daemon.hpp"
 #include "common/service/log.hpp"
+#include "daemon/site/alerts/alert_mailer.hpp"
 #include "daemon/site/api/routes.hpp"
 #include "daemon/site/cli/commands.hpp"
-#include "daemon/site/upkeep/alert_mailer.hpp"
-#include "daemon/site/upkeep/retention.hpp"
+#include "daemon/site/retention/retention.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -14,7 +14,7 @@ std::string status_line(Appliance& appliance) {
   if (!site) {
     return site.error().message;
   }
-  const auto overview = (*site)->licensing().overview();
+  const auto overview = (*site)->trust().overview();
   const auto warnings = overview->all_warnings();
   if (!warnings.empty()) {
     return fmt::format("{}: {}", overview->state_text(), warnings.front().message);

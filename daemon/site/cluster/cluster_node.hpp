@@ -7,7 +7,7 @@
 #include "common/service/periodic.hpp"
 #include "daemon/site/cluster/election.hpp"
 #include "daemon/site/cluster/local_copy.hpp"
-#include "daemon/site/trust/licensing.hpp"
+#include "daemon/site/trust/trust_store.hpp"
 
 namespace leasehold::site {
 
@@ -32,7 +32,7 @@ struct ClusterView {
 struct ClusterHost {
   // Load the site from this store, offer it these documents, and serve it. The setup has the
   // cluster's part filled in.
-  std::function<Status(std::shared_ptr<JournalStore>, LicensingSetup, const OwnDocuments&)> lead;
+  std::function<Status(std::shared_ptr<JournalStore>, TrustSetup, const OwnDocuments&)> lead;
   std::function<void()> step_down;
   // A node has joined or left, which the vendor should hear of.
   std::function<void()> members_changed;

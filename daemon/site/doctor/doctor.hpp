@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "common/base/enum_names.hpp"
-#include "daemon/site/core/config.hpp"
-#include "daemon/site/upkeep/stored_trust.hpp"
+#include "daemon/site/appliance/config.hpp"
+#include "daemon/site/backup/stored_trust.hpp"
 
 // The checks of `leasehold doctor`. None needs the daemon, and none changes the site's state.
 namespace leasehold::site {

@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "common/base/time_text.hpp"
+#include "daemon/site/seats/restock.hpp"
+#include "daemon/site/seats/stock_choice.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -12,39 +14,41 @@ using Kind = LeaseChange::Kind;
 // How many overdue leases a request clears before it looks for room.
 constexpr size_t expiries_per_request = 64;
 
-Error storage_failed() {
-  return fail("storage_failed",
-              "the license server cannot write to its disk, so it makes no new "
-              "grants; seats that are held keep renewing");
-}
-
 }  // namespace
-
-std::optional<protocol::Warning> overage_warning(const LicenseView& license, int64_t in_use,
-                                                 std::optional<Time> over_since) {
-  const protocol::Terms& terms = license.terms();
-  const protocol::Verdict verdict = protocol::verdict_for(in_use, terms.seats, license.limit());
-  if (verdict == protocol::Verdict::ok) {
-    return std::nullopt;
-  }
-  const std::string use = fmt::format("{} seats of {} are in use, and {} were bought.", in_use,
-                                      terms.product, terms.seats);
-  if (verdict == protocol::Verdict::blocked) {
-    return protocol::Warning{
-        "over_limit",
-        fmt::format("{} The newest holders lose theirs{}.", use,
-                    over_since ? " at " + format_time(*over_since + SeatTable::surplus_patience)
-                               : " within a day")};
-  }
-  return protocol::Warning{verdict == protocol::Verdict::urgent ? "overage_urgent" : "overage",
-                           fmt::format("{} No more than {} are allowed.", use, license.limit())};
-}
 
 Seconds SeatTable::lifetime_for(const LicenseView& license) const {
   const auto& timeout = book_.rules()->of(license.terms().product).timeout;
   // In an options file, a timeout of 0 means that there is none.
   const Seconds wanted = timeout && timeout->amount > 0 ? Seconds(timeout->amount) : lifetime_;
   return std::clamp(wanted, protocol::min_lease_ttl, license.terms().max_lease_ttl);
+}
+
+void SeatTable::set_licenses(const LicenseViews& licenses, const Moment& moment) {
+  follow_time_steps(moment);
+  restock(book_, licenses, moment.now);
+  for (auto& [product, pool] : book_.pools()) {
+    for (Stock& stock : pool.stocks()) {
+      limits_.watch(book_, stock, moment);
+    }
+  }
+}
+
+// A borrowed token lasts a length of real time. When the site's time steps while it runs, no time
+// has passed, so the ends of borrows step with it.
+void SeatTable::follow_time_steps(const Moment& moment) {
+  constexpr Seconds least_step{5};
+  const Seconds offset = moment.now.time_since_epoch() - std::chrono::floor<Seconds>(moment.uptime);
+  const Seconds step = offset - time_offset_.value_or(offset);
+  if (time_offset_ && abs(step) < least_step) {
+    return;
+  }
+  time_offset_ = offset;
+  for (const LeaseId id : book_.borrowed_leases()) {
+    LiveLease lease = book_.remove(id);
+    lease.borrowed_until = lease.borrowed_until.value() + step;
+    changes_.push_back(LeaseChange::copy_of(static_cast<const Lease&>(lease)));
+    book_.add(std::move(lease));
+  }
 }
 
 void SeatTable::restore(Lease lease, const Moment& moment) {
@@ -61,7 +65,7 @@ LiveLease* SeatTable::find_held(const SeatRequest& request, const Moment& moment
   Pool& pool = book_.pool(request.product);
   for (LiveLease* lease : book_.held_by(request.holder())) {
     if (!lease->borrowed_until && lease->deadline <= moment.uptime) {
-      end(lease->id, Kind::expired, moment);
+      endings_.end(lease->id, Kind::expired, moment);
       continue;
     }
     const Stock& stock = pool.stock(lease->license_id);
@@ -96,14 +100,33 @@ Decision SeatTable::heartbeat(const SeatRequest& request, const Moment& moment) 
   }
   const auto candidates =
       book_.pool(request.product).candidates(request.license_id, request.feature);
-  return candidates ? lost(request) : Refusal{candidates.error()};
+  return candidates ? endings_.lost(request) : Refusal{candidates.error()};
+}
+
+Result<bool> SeatTable::release(const SeatRequest& request, const Moment& moment) {
+  Pool& pool = book_.pool(request.product);
+  pool.queue().leave(request.holder());
+  bool released = false;
+  while (const LiveLease* lease = find_held(request, moment)) {
+    const auto& license = pool.stock(lease->license_id).license;
+    if (lease->borrowed_until && license && !license->terms().early_return) {
+      return fail("denied",
+                  "the license does not allow a borrowed seat to be returned early; it "
+                  "comes back at {}",
+                  format_time(*lease->borrowed_until));
+    }
+    endings_.end(lease->id, LeaseChange::Kind::released, moment);
+    released = true;
+  }
+  return released;
 }
 
 // Makes a lease, or changes the size or the borrow of one that is held. The old lease is taken out
 // of the count while the new one is placed, and put back if that fails.
 Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const Moment& moment) {
   if (held == nullptr && book_.pool(request.product).rules().linger) {
-    const auto lingering = book_.held_by(lingering_holder(request.product, request.client));
+    const auto lingering =
+        book_.held_by(Endings::lingering_holder(request.product, request.client));
     held = lingering.empty() ? nullptr : lingering.front();
   }
   std::optional<LiveLease> before;
@@ -133,8 +156,8 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
     wanted.count = std::max(wanted.count, before->count);  // the borrowed token is still out there
   }
 
-  const auto stock =
-      choose_stock(request, wanted, before && !before->is_surplus ? &*before : nullptr, moment);
+  const auto stock = choose_stock(book_.pool(request.product), request, wanted,
+                                  before && !before->is_surplus ? &*before : nullptr, moment);
   if (!stock) {
     if (before) {
       book_.add(*before);
@@ -174,41 +197,6 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
   return grant;
 }
 
-Result<Stock*> SeatTable::choose_stock(const SeatRequest& request, const Lease& wanted,
-                                       const Lease* before, const Moment& moment) {
-  Pool& pool = book_.pool(request.product);
-  // A borrowed token names its license, and cannot be called back.
-  LEASEHOLD_TRY(candidates,
-                pool.candidates(wanted.borrowed_until ? wanted.license_id : wanted.asked_license,
-                                wanted.feature));
-  LEASEHOLD_CHECK(pool.rules().access.check(wanted.client));
-  if (request.borrow_for) {
-    const Status first = pool.check_borrowing(wanted, *candidates.front(), *request.borrow_for);
-    std::erase_if(candidates, [&](const Stock* stock) {
-      return !pool.check_borrowing(wanted, *stock, *request.borrow_for);
-    });
-    if (candidates.empty()) {
-      return first.error();
-    }
-  }
-  if (!moment.can_write) {
-    return storage_failed();
-  }
-  // What is held already needs no turn in the queue. Beyond a limit that fell, though, a holder may
-  // only give seats back: a borrow or a linger must not keep them past the day that it has.
-  if (before != nullptr && wanted.count <= before->count &&
-      Pool::seat_of(wanted, pool.stock(before->license_id)) ==
-          Pool::seat_of(*before, pool.stock(before->license_id))) {
-    const auto own = std::ranges::find(candidates, before->license_id, &Stock::license_id);
-    const bool gives_back = !request.borrow_for && !before->lingering;
-    if (own != candidates.end() &&
-        (gives_back || pool.place(wanted, {*own}, Pool::Claim::holder, moment.now))) {
-      return *own;
-    }
-  }
-  return pool.place(wanted, candidates, Pool::Claim::newcomer, moment.now);
-}
-
 Refusal SeatTable::refuse_or_queue(const SeatRequest& request, const Lease& wanted,
                                    const Error& error, const Moment& moment) {
   Pool& pool = book_.pool(request.product);
@@ -228,42 +216,8 @@ Refusal SeatTable::refuse_or_queue(const SeatRequest& request, const Lease& want
                                                : Seconds(0)};
 }
 
-// A holder stays where it is while that is as good as any other license. Moving swaps its token
-// for another, which counts as its own release of the old seat.
-Result<Stock*> SeatTable::stock_for_renewal(LiveLease& lease, const Moment& moment) {
-  Pool& pool = book_.pool(lease.product);
-  Stock& own = pool.stock(lease.license_id);
-  const auto rank = [&](const Stock& stock) {
-    return std::tuple(stock.license->standing.mode(), stock.room() < 0,
-                      stock.license->terms().has_ended(moment.now));
-  };
-  lease.is_surplus = lease.is_surplus && own.lends() && own.room() < 0;
-  const bool may_stay = own.lends() && !lease.is_surplus && pool.suits(own, {}, lease.feature);
-  if (may_stay && (rank(own) == std::tuple(protocol::Mode::full, false, false) ||
-                   lease.borrowed_until || !moment.can_write)) {
-    return &own;
-  }
-  LEASEHOLD_TRY(candidates,
-                pool.candidates(lease.borrowed_until ? lease.license_id : lease.asked_license,
-                                lease.feature));
-  std::erase_if(candidates, [&](const Stock* stock) {
-    return stock == &own || (may_stay && rank(*stock) >= rank(own));
-  });
-  auto better = pool.place(lease, candidates, Pool::Claim::holder, moment.now);
-  if (better) {
-    return moment.can_write ? better : storage_failed();
-  }
-  if (may_stay) {
-    return &own;
-  }
-  if (own.license && !own.lends() && !own.license->standing.succeeded) {
-    return own.license->refusal();
-  }
-  return fail("lease_lost", "the license no longer has a seat for this lease; validate again");
-}
-
 Decision SeatTable::renew(LiveLease& lease, const Moment& moment) {
-  const auto stock = stock_for_renewal(lease, moment);
+  const auto stock = stock_for_renewal(book_.pool(lease.product), lease, moment);
   if (!stock) {
     return Refusal{stock.error(), stock.error().code == "lease_lost" ? "expired" : ""};
   }
@@ -295,10 +249,7 @@ Grant SeatTable::hand_out(LiveLease& lease, Seconds lifetime) {
               .count = lease.count,
               .lifetime = lifetime,
               .handout = ++lease.handouts};
-  const auto since = over_limit_since_.find(stock.license_id);
-  if (auto warning = overage_warning(
-          *stock.license, stock.in_use,
-          since == over_limit_since_.end() ? std::nullopt : std::optional(since->second))) {
+  if (auto warning = limits_.warning_for(stock)) {
     grant.warnings.push_back(std::move(*warning));
   }
   if (book_.has_clone(lease)) {

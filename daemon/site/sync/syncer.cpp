@@ -3,9 +3,8 @@
 #include <algorithm>
 
 #include "common/base/build_info.hpp"
-#include "common/base/text.hpp"
-#include "common/base/time_text.hpp"
 #include "common/protocol/exchange_file.hpp"
+#include "common/service/log.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -29,7 +28,7 @@ bool needs_new_identity(const Overview& overview, Action action, const protocol:
 }  // namespace
 
 Result<SignedSiteRequest> Syncer::write_request(const Errand& errand, Purpose purpose) {
-  const auto overview = licensing_.overview();
+  const auto overview = trust_.overview();
   const SyncOptions settings = options();
   protocol::SyncRequest draft{.action = errand.action,
                               .by_file = purpose == Purpose::file,
@@ -43,7 +42,7 @@ Result<SignedSiteRequest> Syncer::write_request(const Errand& errand, Purpose pu
   if (draft.action == Action::sync && !overview->paired) {
     draft.action = Action::unpair;
   }
-  UnsentUsage usage = lending_.collect_usage(settings.minimal_usage, purpose == Purpose::preview);
+  UnsentUsage usage = desk_.collect_usage(settings.minimal_usage, purpose == Purpose::preview);
   draft.usage = std::move(usage.days);
   draft.usage_today = std::move(usage.today);
   if (!settings.minimal_usage) {
@@ -51,13 +50,13 @@ Result<SignedSiteRequest> Syncer::write_request(const Errand& errand, Purpose pu
     draft.uptime = std::chrono::floor<Seconds>(std::max(clock_.uptime() - started_at_, Uptime(0)));
   }
   const bool as_new = errand.key && needs_new_identity(*overview, errand.action, *errand.key);
-  return licensing_.write_request(std::move(draft),
-                                  {as_new, purpose == Purpose::preview, errand.actor});
+  return trust_.write_request(std::move(draft),
+                              {as_new, purpose == Purpose::preview, errand.actor});
 }
 
 Result<ExchangeResult> Syncer::call_vendor(const Errand& errand, const std::string& url,
                                            std::optional<Seconds>& retry_after) {
-  const auto before = licensing_.overview();
+  const auto before = trust_.overview();
   LEASEHOLD_TRY(written, write_request(errand, Purpose::online));
   const protocol::SyncRequest& request = written.request;
 
@@ -89,8 +88,7 @@ Result<ExchangeResult> Syncer::call_vendor(const Errand& errand, const std::stri
     }
     return error;
   }
-  const auto imported =
-      licensing_.import_bundle(answer.document, {errand.actor, url, request.nonce});
+  const auto imported = trust_.import_bundle(answer.document, {errand.actor, url, request.nonce});
   if (!imported) {
     return imported.error().within("the vendor's reply was not taken");
   }
@@ -103,26 +101,109 @@ Result<ExchangeResult> Syncer::import_file(std::string_view bytes, const std::st
   LEASEHOLD_TRY(file,
                 protocol::ExchangeFile::read(bytes, {FileKind::reply, FileKind::revocations}));
   LEASEHOLD_TRY(imported, file.kind == FileKind::reply
-                              ? licensing_.import_bundle(file.document, {actor})
-                              : licensing_.import_revocations(file.document, {actor}));
+                              ? trust_.import_bundle(file.document, {actor})
+                              : trust_.import_revocations(file.document, {actor}));
   return follow_up(imported);
 }
 
-std::string request_file(const SignedSiteRequest& written) {
-  const protocol::SyncRequest& request = written.request;
-  const auto& days = request.usage;
-  return protocol::ExchangeFile{FileKind::request, written.compact}.write(
-      {"Leasehold request. Send it to the vendor, and import the reply.",
-       fmt::format("Asks to:       {}", protocol::action_name(request.action)),
-       fmt::format("Installation:  {}", request.install_id),
-       fmt::format("Number:        {}", request.counter),
-       fmt::format("Written:       {}", format_time(request.written_at)),
-       fmt::format(
-           "Usage:         totals of {}{}", count_of(std::ssize(days), "whole day"),
-           days.empty() ? "" : fmt::format(", {} to {}", days.front().day, days.back().day)),
-       request.key_proof.empty() ? "It names no user, host or address of a client."
-                                 : "Keep it as private as the license key, for which it stands.",
-       named("To read all that it holds, run: leasehold inspect FILE")});
+void Syncer::configure(SyncOptions options) {
+  const std::lock_guard lock(mutex_);
+  options_ = std::move(options);
+  plan_.start_afresh();
 }
+
+SyncOptions Syncer::options() {
+  const std::lock_guard lock(mutex_);
+  return options_;
+}
+
+// Empty if the site is not to call by itself. The address built into a package does not count, as
+// the same package is installed behind air gaps.
+std::string Syncer::scheduled_url() {
+  const auto overview = trust_.overview();
+  const auto& bundle = overview->facts.holdings.bundle;
+  if (!bundle || bundle->unpaired) {
+    return {};
+  }
+  const std::string configured = options().cloud_url;
+  return configured.empty() ? overview->facts.link.cloud_url : configured;
+}
+
+Result<ExchangeResult> Syncer::exchange_online(const Errand& errand) {
+  const SyncOptions settings = options();
+  std::string url;
+  for (const std::string& choice :
+       {errand.cloud_url, settings.cloud_url, trust_.overview()->facts.link.cloud_url,
+        std::string(build_info::cloud_url())}) {
+    url = url.empty() ? choice : url;
+  }
+  if (!errand.key && !trust_.overview()->facts.holdings.bundle) {
+    return fail("unpaired", "this site is not paired; run 'leasehold pair KEY' first");
+  }
+  if (url.empty()) {
+    return fail("usage",
+                "the vendor's address is not known; give --cloud URL, or use --offline --out FILE");
+  }
+  LEASEHOLD_CHECK(check_cloud_url(url, settings));
+
+  const std::lock_guard online(online_mutex_);
+  plan_.started(SyncPlan::Call::sync);
+  SyncPlan::Outcome outcome;
+  auto result = call_vendor(errand, url, outcome.retry_after);
+  if (!result) {
+    outcome.failure = result.error();
+    log::warning("sync.failed", "could not {}: {}", protocol::action_name(errand.action),
+                 result.error().message);
+  }
+  // A key that was refused says nothing about how the site's own syncs are going.
+  if (result || !errand.key) {
+    plan_.synced(outcome, *trust_.overview(), settings);
+  }
+  return result;
+}
+
+ExchangeResult Syncer::follow_up(const ImportResult& imported) {
+  desk_.acknowledge_usage(imported.usage_acknowledged);
+  if (imported.listing_changed) {
+    // That sync tells the vendor that the site has heard, and brings the reason or fresh grace.
+    plan_.sync_soon(Seconds(1));
+  }
+  return {imported.changes};
+}
+
+void Syncer::poll_revocations(const std::string& url) {
+  const SyncOptions settings = options();
+  plan_.started(SyncPlan::Call::poll);
+  const VendorAnswer answer = link_.fetch_revocations(
+      url, settings, trust_.overview()->facts.holdings.revocations->version);
+  SyncPlan::Outcome outcome{answer.error, answer.retry_after};
+  if (!answer.document.empty()) {
+    if (const auto imported = trust_.import_revocations(answer.document, {.cloud_url = url})) {
+      follow_up(*imported);
+    } else {
+      outcome.failure = imported.error();
+    }
+  }
+  plan_.polled(outcome, settings);
+}
+
+void Syncer::run_schedule() {
+  const std::string url = scheduled_url();
+  if (url.empty()) {
+    return;
+  }
+  const auto overview = trust_.overview();
+  const SyncPlan::Call call = plan_.due(*overview, options());
+  if (call == SyncPlan::Call::poll) {
+    poll_revocations(url);
+  } else if (call == SyncPlan::Call::sync) {
+    // The outcome is logged and scheduled there; an address that may not be used is not.
+    if (const auto result = exchange_online({}); !result && result.error().code == "config") {
+      plan_.synced({result.error()}, *overview, options());
+    }
+  }
+}
+
+SyncStatus Syncer::status() { return plan_.status(scheduled_url(), trust_.overview()->now); }
 
 }  // namespace leasehold::site

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "common/protocol/license_key.hpp"
-#include "daemon/site/lending/lending.hpp"
-#include "daemon/site/sync/schedule.hpp"
+#include "daemon/site/desk/seat_desk.hpp"
+#include "daemon/site/sync/sync_plan.hpp"
 #include "daemon/site/sync/vendor_link.hpp"
 
 namespace leasehold::site {
@@ -25,24 +25,17 @@ struct ExchangeResult {
   std::optional<Error> refusal;
 };
 
-struct SyncStatus {
-  std::string cloud_url;  // without any password; empty for a site that only exchanges files
-  std::optional<Time> next_sync;
-  std::optional<Time> last_attempt;
-  std::optional<Error> last_failure;  // of the last attempt
-  std::optional<Error> last_poll_failure;
-};
-
 // Every exchange with the vendor: online or by file, asked for or scheduled. Both ways write their
 // request and take in their reply through the same code. Safe from any thread.
 class Syncer {
  public:
-  Syncer(Licensing& licensing, Lending& lending, const Clock& clock)
-      : licensing_(licensing),
-        lending_(lending),
+  Syncer(TrustStore& trust, SeatDesk& desk, const Clock& clock)
+      : trust_(trust),
+        desk_(desk),
         clock_(clock),
         started_at_(clock.uptime()),
-        link_(clock) {}
+        link_(clock),
+        plan_(clock) {}
 
   void configure(SyncOptions options);
 
@@ -57,9 +50,9 @@ class Syncer {
   // Syncs and polls when they are due. Call about once a second, from a thread that may block.
   void run_schedule();
   // Asks for the revocation list to be fetched soon.
-  void nudge();
+  void nudge() { plan_.poll_soon(); }
   // Asks for a sync soon, if the site syncs online.
-  void sync_soon();
+  void sync_soon() { plan_.sync_soon(); }
 
   SyncStatus status();
 
@@ -74,24 +67,18 @@ class Syncer {
   void poll_revocations(const std::string& url);
   ExchangeResult follow_up(const ImportResult& imported);
 
-  Licensing& licensing_;
-  Lending& lending_;
+  TrustStore& trust_;
+  SeatDesk& desk_;
   const Clock& clock_;
   const Uptime started_at_;
   VendorLink link_;
+  SyncPlan plan_;
 
   // One online exchange at a time, so that replies come in the order of their requests.
   std::mutex online_mutex_;
 
   std::mutex mutex_;
   SyncOptions options_;
-  bool is_planned_ = false;
-  Schedule syncs_;
-  Schedule polls_;
-  SyncStatus status_;
 };
-
-// A request as a file for the vendor, with a summary of what it holds above it.
-std::string request_file(const SignedSiteRequest& written);
 
 }  // namespace leasehold::site

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "daemon/site/sync/sync_options.hpp"
-#include "daemon/site/trust/licensing.hpp"
+#include "daemon/site/trust/trust_store.hpp"
 
 namespace leasehold::site {
 

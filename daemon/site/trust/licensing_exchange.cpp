@@ -3,8 +3,8 @@
 #include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
 #include "common/service/log.hpp"
-#include "daemon/site/trust/licensing.hpp"
 #include "daemon/site/trust/machine.hpp"
+#include "daemon/site/trust/trust_store.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -29,8 +29,8 @@ std::vector<std::string> listed_states(const Overview& overview) {
 
 }  // namespace
 
-Result<SignedSiteRequest> Licensing::write_request(protocol::SyncRequest draft,
-                                                   const Signing& signing) {
+Result<SignedSiteRequest> TrustStore::write_request(protocol::SyncRequest draft,
+                                                    const Signing& signing) {
   const std::lock_guard exchange(exchange_mutex_);
   if (!facts_.root) {
     return no_root();
@@ -83,7 +83,7 @@ Result<SignedSiteRequest> Licensing::write_request(protocol::SyncRequest draft,
   return written;
 }
 
-Result<ImportResult> Licensing::import_bundle(std::string_view compact, const Arrival& arrival) {
+Result<ImportResult> TrustStore::import_bundle(std::string_view compact, const Arrival& arrival) {
   const std::lock_guard exchange(exchange_mutex_);
   if (!facts_.root) {
     return no_root();
@@ -136,8 +136,8 @@ Result<ImportResult> Licensing::import_bundle(std::string_view compact, const Ar
   return std::move(result);
 }
 
-Result<ImportResult> Licensing::import_revocations(std::string_view compact,
-                                                   const Arrival& arrival) {
+Result<ImportResult> TrustStore::import_revocations(std::string_view compact,
+                                                    const Arrival& arrival) {
   const std::lock_guard exchange(exchange_mutex_);
   if (!facts_.root || !facts_.holdings.bundle) {
     return fail("unpaired",
@@ -157,9 +157,9 @@ Result<ImportResult> Licensing::import_revocations(std::string_view compact,
       "revocations");
 }
 
-Result<ImportResult> Licensing::take_in(SiteFacts facts,
-                                        const std::function<void(ClockFloor&)>& change_floor,
-                                        const Arrival& arrival, const char* event) {
+Result<ImportResult> TrustStore::take_in(SiteFacts facts,
+                                         const std::function<void(ClockFloor&)>& change_floor,
+                                         const Arrival& arrival, const char* event) {
   const auto before = overview();
   std::unique_lock lock(mutex_);
   ClockFloor floor = floor_;

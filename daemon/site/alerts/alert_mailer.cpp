@@ -1,0 +1,108 @@
+#include "daemon/site/alerts/alert_mailer.hpp"
+
+#include <algorithm>
+
+#include "common/admin/commands.hpp"
+#include "common/base/text.hpp"
+#include "common/service/log.hpp"
+#include "daemon/site/store/history.hpp"
+#include "daemon/site/store/sqlite_store.hpp"
+
+namespace leasehold::site {
+namespace {
+
+constexpr const char* mailed_value = "mailed_alerts";
+
+mail::Message alert_message(const std::vector<Alert>& alerts, const Config& config,
+                            const std::string& page) {
+  const std::string host = host_name().empty() ? "the license server" : host_name();
+  mail::Message message{
+      .to = config.mail_to,
+      .subject =
+          fmt::format("Leasehold on {}: {}{}", host, alerts.front().subject,
+                      alerts.size() > 1 ? fmt::format(" (and {} more)", alerts.size() - 1) : "")};
+  for (const Alert& alert : alerts) {
+    message.body += printable(alert.text) + "\n\n";
+  }
+  message.body += named("Status page: {}\nOn {}: leasehold status\n", page, host);
+  return message;
+}
+
+}  // namespace
+
+AlertMailer::AlertMailer(Appliance& appliance)
+    : appliance_(appliance), thread_(Seconds(1), [this] { run(); }) {}
+
+void AlertMailer::take_up(const std::shared_ptr<Site>& site,
+                          const std::shared_ptr<const Config>& config) {
+  if (std::exchange(config_, config) != config) {  // a reload may have mended the settings
+    retry_at_ = retry_pause_ = Seconds(0);
+  }
+  if (loaded_from_.lock() == site) {
+    return;
+  }
+  auto reader = store::Database::open_reader(database_file(config->state));
+  const Json stored = stored_json(read_values(reader, {mailed_value}), mailed_value);
+  Fields fields(stored);
+  for (const std::string& key : fields.names()) {
+    mailed_[key] = fields.time(key);
+  }
+  loaded_from_ = site;
+}
+
+void AlertMailer::run() {
+  const auto config = appliance_.config();
+  Mailed lasting;
+  std::vector<Alert> fresh;
+  Time now;
+  if (const auto site = appliance_.site(); site && !config->mail_to.empty()) {
+    take_up(*site, config);
+    const Use use = (*site)->desk().use();
+    now = use.overview->floor;  // which a wrong clock does not move
+    fresh = present_alerts(use, (*site)->journal().is_failing());
+  } else {
+    return;
+  }
+  for (const auto& [key, quiet_until] : mailed_) {
+    if (now < quiet_until || std::ranges::find(fresh, key, &Alert::key) != fresh.end()) {
+      lasting[key] = quiet_until;
+    }
+  }
+  std::erase_if(fresh, [&](const Alert& alert) { return lasting.contains(alert.key); });
+  if (!fresh.empty() && appliance_.clock().uptime() >= retry_at_ && send(fresh, *config)) {
+    for (const Alert& alert : fresh) {
+      lasting[alert.key] = alert.may_flap ? now + Days(1) : Time();
+    }
+  }
+  remember(std::move(lasting));
+}
+
+bool AlertMailer::send(const std::vector<Alert>& alerts, const Config& config) {
+  const std::string page = config.page_url.empty()
+                               ? *admin::page_url(appliance_.server().address().to_string())
+                               : config.page_url;
+  const mail::Message message = alert_message(alerts, config, page);
+  const Status sent = mail::send(config.mail, message, appliance_.clock().now(), &stopping_);
+  if (sent) {
+    retry_pause_ = Seconds(0);
+    log::info("mail.sent", "{}", message.subject);
+    return true;
+  }
+  retry_pause_ = std::clamp<Seconds>(retry_pause_ * 2, Seconds(2), Minutes(15));
+  retry_at_ = appliance_.clock().uptime() + retry_pause_;
+  log::warning("mail.failed", "{}; trying again in {} s", sent.error().message,
+               retry_pause_.count());
+  return false;
+}
+
+void AlertMailer::remember(Mailed mailed) {
+  if (mailed == mailed_) {
+    return;
+  }
+  mailed_ = std::move(mailed);
+  if (const auto site = appliance_.site()) {
+    (*site)->journal().append({ValueChange{mailed_value, Json(mailed_).dump()}});
+  }
+}
+
+}  // namespace leasehold::site

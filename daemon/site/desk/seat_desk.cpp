@@ -1,0 +1,288 @@
+#include "daemon/site/desk/seat_desk.hpp"
+
+#include <thread>
+
+namespace leasehold::site {
+
+SeatDesk::SeatDesk(JournalStore& store, const StoredValues& values, TrustStore& trust,
+                   Journal& journal, const Clock& clock)
+    : trust_(trust),
+      journal_(journal),
+      clock_(clock),
+      meter_(values, clock.uptime()),
+      trials_(values, journal),
+      quotas_(values, journal) {
+  overview_ = trust_.overview();
+  const Moment start{clock_.uptime(), overview_->now, overview_->floor};
+  // Each license's way of counting is known before its leases are counted.
+  table_.set_licenses(overview_->licenses, start);
+  store.load_leases([&](Lease lease) { table_.restore(std::move(lease), start); });
+  const Json over_limit = stored_json(values, "over_limit");
+  Fields since(over_limit);
+  for (const std::string& license_id : since.names()) {
+    stored_over_limit_[license_id] = since.time(license_id);
+  }
+  table_.over_limit_since() = stored_over_limit_;
+  table_.set_licenses(overview_->licenses, start);
+  overview_.reset();  // so that the first request catches up with all of this
+}
+
+void SeatDesk::configure(Seconds lease_lifetime, std::shared_ptr<const Rules> rules) {
+  const std::lock_guard lock(mutex_);
+  table_.set_lifetime(lease_lifetime);
+  if (!rules->in_force.empty() || !table_.book().rules()->in_force.empty()) {
+    table_.set_rules(std::move(rules));
+  }
+}
+
+Moment SeatDesk::catch_up() {
+  auto overview = trust_.overview();
+  const Moment moment{clock_.uptime(), overview->now, overview->floor, !journal_.is_failing()};
+  if (overview != overview_) {
+    overview_ = std::move(overview);
+    table_.set_licenses(overview_->licenses, moment);
+    std::vector<Record> records;
+    meter_.accrue(table_.book().pools(), moment, records);
+    quotas_.turn_to(moment);
+    if (stored_over_limit_ != table_.over_limit_since()) {
+      stored_over_limit_ = table_.over_limit_since();
+      records.emplace_back(ValueChange{"over_limit", Json(stored_over_limit_).dump()});
+    }
+    flush(std::move(records));
+  }
+  return moment;
+}
+
+Result<std::shared_ptr<const LicenseView>> SeatDesk::resolve(SeatRequest& request) const {
+  std::shared_ptr<const LicenseView> found;
+  bool exists = false;
+  for (const auto& license : overview_->licenses) {
+    if ((request.license_id.empty() || request.license_id == license->id()) &&
+        (request.product.empty() || request.product == license->terms().product)) {
+      exists = true;
+      if ((request.org_id.empty() || request.org_id == license->terms().org_id) &&
+          (!found || license->standing.state < found->standing.state)) {
+        found = license;
+      }
+    }
+  }
+  if (found) {
+    request.product = found->terms().product;
+    return found;
+  }
+  if (exists) {
+    return fail("org_mismatch", "the license does not belong to '{}'", request.org_id);
+  }
+  if (overview_->refusal) {
+    return *overview_->refusal;
+  }
+  return request.license_id.empty()
+             ? fail("not_found", "this site has no license for the product '{}'", request.product)
+             : fail("not_found", "this site has no such license_id{}",
+                    request.product.empty() ? "" : " for that product");
+}
+
+Journal::Ticket SeatDesk::flush(std::vector<Record> records) {
+  for (LeaseChange& change : table_.take_changes()) {
+    records.emplace_back(std::move(change));
+  }
+  return records.empty() ? 0 : journal_.append(std::move(records));
+}
+
+// An answer waits for its lease's last change, even one that an earlier try of the request made.
+Pending<Decision> SeatDesk::conclude(Decision decision) {
+  const Journal::Ticket written = flush();
+  Journal::Ticket ticket = 0;
+  if (const auto* grant = std::get_if<Grant>(&decision)) {
+    LiveLease& lease = *table_.book().find(grant->lease_id);
+    if (grant->is_new || grant->replaced) {
+      lease.ticket = written;
+    }
+    ticket = lease.ticket;
+  }
+  return {std::move(decision), ticket, overview_};
+}
+
+void SeatDesk::note_denial(const SeatRequest& request, const LicenseView& license,
+                           const Error& error, const Moment& moment) {
+  meter_.count_denial(license, error.code, moment.now);
+  // Every denial is counted, but a client in a tight loop must not flood the audit trail: after a
+  // burst of 1,000 it takes 20 a second.
+  constexpr Milliseconds spacing{50};
+  constexpr int burst = 1000;
+  if (!moment.can_write || denials_audited_until_ > moment.uptime + spacing * burst) {
+    return;
+  }
+  denials_audited_until_ = std::max(denials_audited_until_, moment.uptime) + spacing;
+  flush({AuditEntry{.at = moment.now,
+                    .event = "denied",
+                    .product = request.product,
+                    .license_id = license.id(),
+                    .client = request.client,
+                    .seats = request.count.value_or(1),
+                    .detail = error.code + ": " + error.message}});
+}
+
+Pending<Decision> SeatDesk::validate(SeatRequest request) {
+  const std::lock_guard lock(mutex_);
+  const Moment moment = catch_up();
+  const auto license = resolve(request);
+  if (!license) {
+    return conclude(Refusal{license.error()});
+  }
+  Pool& pool = table_.book().pool(request.product);
+  const bool was_waiting = request.queue && pool.queue().contains(request.holder());
+  auto answer = conclude(overview_->refusal ? Refusal{*overview_->refusal}
+                                            : table_.validate(request, moment));
+  if (const auto* grant = std::get_if<Grant>(&answer.outcome)) {
+    meter_.note_use(request.product, pool, moment.now);
+    if (grant->is_new) {
+      meter_.count_checkout(*grant->license, moment.now);
+    }
+  } else if (!was_waiting) {
+    note_denial(request, **license, std::get<Refusal>(answer.outcome).error, moment);
+  }
+  return answer;
+}
+
+Pending<Decision> SeatDesk::heartbeat(SeatRequest request) {
+  const std::lock_guard lock(mutex_);
+  const Moment moment = catch_up();
+  const auto license = resolve(request);
+  if (!license || overview_->refusal) {
+    return conclude(Refusal{license ? *overview_->refusal : license.error()});
+  }
+  return conclude(table_.heartbeat(request, moment));
+}
+
+Pending<Result<bool>> SeatDesk::release(SeatRequest request) {
+  const std::lock_guard lock(mutex_);
+  const Moment moment = catch_up();
+  if (const auto license = resolve(request); !license) {
+    return {license.error()};
+  }
+  auto released = table_.release(request, moment);
+  // "There was none" may rest on an earlier try that is not yet on disk.
+  last_release_ = std::max(last_release_, flush());
+  return {std::move(released), last_release_, overview_};
+}
+
+Pending<Status> SeatDesk::release_by_admin(LeaseId id, const std::string& actor) {
+  const std::lock_guard lock(mutex_);
+  Status status = table_.release_by_admin(id, actor, catch_up());
+  return {std::move(status), flush(), overview_};
+}
+
+void SeatDesk::take_back(const Grant& grant) {
+  const std::lock_guard lock(mutex_);
+  table_.take_back(grant, catch_up());
+  flush();
+}
+
+void SeatDesk::tick() {
+  constexpr size_t expiries_at_once = 100;
+  for (bool more = true; more;) {
+    std::unique_lock lock(mutex_);
+    const Moment moment = catch_up();
+    more = table_.expire(moment, expiries_at_once);
+    std::vector<Record> records;
+    if (moment.can_write && meter_.has_unsaved_counts()) {
+      meter_.save(records);
+    }
+
+    const Journal::Ticket ticket = flush(std::move(records));
+    lock.unlock();
+    if (more) {
+      // A mass expiry goes at the disk's pace, which leaves the lock and the journal to requests.
+      static_cast<void>(journal_.wait(ticket));
+    }
+  }
+}
+
+void SeatDesk::save() {
+  const std::lock_guard lock(mutex_);
+  const Moment moment = catch_up();
+  if (moment.can_write) {
+    std::vector<Record> records;
+    meter_.accrue(table_.book().pools(), moment, records);
+    meter_.save(records);
+    flush(std::move(records));
+  }
+}
+
+Pending<Result<TrialGrant>> SeatDesk::trial(SeatRequest request) {
+  const std::lock_guard lock(mutex_);
+  const Moment moment = catch_up();
+  const auto license = resolve(request);
+  if (!license) {
+    return {license.error(), 0, overview_};
+  }
+  auto outcome = overview_->refusal ? *overview_->refusal : trials_.use(request, table_, moment);
+  if (!outcome) {
+    note_denial(request, **license, outcome.error(), moment);
+  }
+  const Journal::Ticket ticket = outcome ? outcome->ticket : 0;
+  return {std::move(outcome), ticket, overview_};
+}
+
+Pending<Result<QuotaVerdict>> SeatDesk::report_usage(SeatRequest request, const std::string& metric,
+                                                     int64_t value) {
+  const std::lock_guard lock(mutex_);
+  const Moment moment = catch_up();
+  if (const auto license = resolve(request); !license || overview_->refusal) {
+    return {license ? *overview_->refusal : license.error()};
+  }
+  const auto license_id =
+      quotas_.take_reading(request, metric, value, table_.book().pool(request.product), moment);
+  if (!license_id) {
+    return {license_id.error()};
+  }
+  const QuotaVerdict verdict =
+      quotas_.verdict(overview_->licenses, request.product, metric).value();
+  int64_t& highest = meter_.usage().today(*license_id).quotas[metric];
+  highest = std::max(highest, verdict.total);
+  return {verdict, quotas_.last_reading(), overview_};
+}
+
+UnsentUsage SeatDesk::collect_usage(bool minimal, bool preview) {
+  const std::lock_guard lock(mutex_);
+  std::vector<Record> records;
+  meter_.accrue(table_.book().pools(), catch_up(), records);
+  if (preview) {
+    flush(std::exchange(records, {}));
+    return UsageLog(meter_.usage()).collect(minimal, records);
+  }
+  UnsentUsage usage = meter_.usage().collect(minimal, records);
+  flush(std::move(records));
+  return usage;
+}
+
+void SeatDesk::acknowledge_usage(int64_t sequence) {
+  const std::lock_guard lock(mutex_);
+  std::vector<Record> records;
+  meter_.usage().acknowledge(sequence, records);
+  flush(std::move(records));
+}
+
+Use SeatDesk::use() {
+  const std::lock_guard lock(mutex_);
+  table_.expire(catch_up(), 100);
+  flush();
+  return use_of(overview_, table_, meter_, quotas_);
+}
+
+LeasePage SeatDesk::leases(const LeaseFilter& filter) {
+  for (LeaseSearch search(filter);; std::this_thread::sleep_for(std::chrono::microseconds(50))) {
+    const std::lock_guard lock(mutex_);
+    if (search.advance(table_.book(), catch_up())) {
+      return std::move(search.page());
+    }
+  }
+}
+
+std::vector<QueuedRequest> SeatDesk::queue(size_t limit) {
+  const std::lock_guard lock(mutex_);
+  return queue_of(table_.book(), limit);
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <mutex>
+
+#include "daemon/site/desk/quota_tally.hpp"
+#include "daemon/site/desk/trial_book.hpp"
+#include "daemon/site/desk/views.hpp"
+#include "daemon/site/seats/seat_table.hpp"
+#include "daemon/site/trust/trust_store.hpp"
+#include "daemon/site/usage/meter.hpp"
+
+namespace leasehold::site {
+
+// An outcome that may be told to the client only once `ticket` is durable.
+template <typename T>
+struct Pending {
+  T outcome;
+  Journal::Ticket ticket = 0;
+  std::shared_ptr<const Overview> overview;
+};
+
+// The seat table and its kin behind one lock, with their changes going to the journal in order.
+// Nothing here waits for the disk, and all that is slow lets go of the lock as it goes.
+class SeatDesk {
+ public:
+  SeatDesk(JournalStore& store, const StoredValues& values, TrustStore& trust, Journal& journal,
+           const Clock& clock);
+
+  void configure(Seconds lease_lifetime, std::shared_ptr<const Rules> rules);
+
+  Pending<Decision> validate(SeatRequest request);
+  Pending<Decision> heartbeat(SeatRequest request);
+  Pending<Result<bool>> release(SeatRequest request);
+  Pending<Status> release_by_admin(LeaseId id, const std::string& actor);
+  // For a grant whose ticket failed.
+  void take_back(const Grant& grant);
+
+  // Expires leases and measures use. Call several times a second.
+  void tick();
+  // Stores the measurements so far.
+  void save();
+
+  // Trials, quotas, and usage reports for the vendor.
+  Pending<Result<TrialGrant>> trial(SeatRequest request);
+  Pending<Result<QuotaVerdict>> report_usage(SeatRequest request, const std::string& metric,
+                                             int64_t value);
+  UnsentUsage collect_usage(bool minimal, bool preview);
+  void acknowledge_usage(int64_t sequence);
+
+  // For the admin.
+  Use use();
+  LeasePage leases(const LeaseFilter& filter);
+  std::vector<QueuedRequest> queue(size_t limit);
+
+ private:
+  // These need the lock.
+  Moment catch_up();
+  // Sets the request's product, and gives a license that it could be about.
+  Result<std::shared_ptr<const LicenseView>> resolve(SeatRequest& request) const;
+  Pending<Decision> conclude(Decision decision);
+  Journal::Ticket flush(std::vector<Record> records = {});
+  void note_denial(const SeatRequest& request, const LicenseView& license, const Error& error,
+                   const Moment& moment);
+
+  TrustStore& trust_;
+  Journal& journal_;
+  const Clock& clock_;
+
+  std::mutex mutex_;
+  std::shared_ptr<const Overview> overview_;
+  SeatTable table_;
+  Meter meter_;
+  TrialBook trials_;
+  QuotaTally quotas_;
+  std::map<std::string, Time> stored_over_limit_;
+  Journal::Ticket last_release_ = 0;
+  Uptime denials_audited_until_{0};
+};
+
+}  // namespace leasehold::site

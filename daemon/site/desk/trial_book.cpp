@@ -1,0 +1,50 @@
+#include "daemon/site/desk/trial_book.hpp"
+
+#include <algorithm>
+
+#include "daemon/site/desk/device_limit.hpp"
+
+namespace leasehold::site {
+
+TrialBook::TrialBook(const StoredValues& values, Journal& journal) : journal_(journal) {
+  for_each_stored(values, "trial/", [&](const std::string& name, const Fields& fields) {
+    trials_[name] = {Trial::read(fields)};
+  });
+}
+
+Result<TrialGrant> TrialBook::use(const SeatRequest& request, SeatTable& table,
+                                  const Moment& moment) {
+  Pool& pool = table.book().pool(request.product);
+  LEASEHOLD_TRY(stocks, pool.candidates(request.license_id, request.feature));
+  std::erase_if(stocks, [](const Stock* stock) { return !offers_trial(stock->license->terms()); });
+  if (stocks.empty()) {
+    return fail("denied", "the {} license does not allow trials", request.product);
+  }
+  LEASEHOLD_CHECK(pool.rules().access.check(request.client));
+  const auto mode_of = [](const Stock* stock) { return stock->license->standing.mode(); };
+  const auto license = std::ranges::min(stocks, {}, mode_of)->license;
+
+  const Digest device = Digest::of({"trial", request.product, request.client.device_id});
+  const std::string name = "trial/" + device.hex();
+  const auto known = trials_.find(name);
+  const auto before = known == trials_.end() ? std::nullopt : std::optional(known->second.trial);
+  LEASEHOLD_TRY(step, use_trial(before, license->terms(), request, moment.now));
+  if (step.trial != before) {
+    LEASEHOLD_CHECK(
+        check_room_for_device("the trials", trials_.size(), before.has_value(), moment));
+    trials_[name] = {step.trial,
+                     journal_.append({ValueChange{name, step.trial.to_json().dump()},
+                                      AuditEntry{.at = moment.now,
+                                                 .event = before ? "trial_used" : "trial_started",
+                                                 .product = request.product,
+                                                 .license_id = license->id(),
+                                                 .client = request.client}})};
+  }
+  const Seconds lifetime =
+      std::min(table.lifetime_for(*license), step.ends_at.value_or(Time::max()) - moment.now);
+  return TrialGrant{{device.words[0] & INT64_MAX, license, protocol::LeaseKind::trial, 1, lifetime},
+                    step,
+                    trials_.at(name).ticket};
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,121 @@
+#include "daemon/site/sync/sync_plan.hpp"
+
+#include "common/crypto/digest.hpp"
+#include "common/http/url.hpp"
+#include "common/service/log.hpp"
+
+namespace leasehold::site {
+
+namespace {
+
+// A short grace needs more than a daily sync, and a site in trouble should soon hear of a remedy.
+Seconds sync_interval(const Overview& overview, const SyncOptions& options) {
+  Seconds interval = overview.state == protocol::State::ok ? options.interval : Hours(1);
+  for (const auto& license : overview.licenses) {
+    interval =
+        std::min(interval, std::max<Seconds>(Seconds(license->terms().grace) / 7, Minutes(10)));
+  }
+  return std::min(interval, options.interval);
+}
+
+Milliseconds spread_over(Seconds span) {
+  return std::chrono::duration_cast<Milliseconds>(span * crypto::random_fraction());
+}
+
+}  // namespace
+
+void SyncPlan::start_afresh() {
+  const std::lock_guard lock(mutex_);
+  is_planned_ = false;
+}
+
+SyncPlan::Call SyncPlan::due(const Overview& overview, const SyncOptions& options) {
+  const std::lock_guard lock(mutex_);
+  const Uptime now = clock_.uptime();
+  if (!std::exchange(is_planned_, true)) {
+    // A restart does not put off the daily sync, and sites that start together do not call
+    // together.
+    const Seconds interval = overview.paired ? sync_interval(overview, options) : Seconds(0);
+    const Seconds age = overview.now - overview.facts.holdings.bundle->signed_at;
+    syncs_.hasten(now + std::max(interval - age, Seconds(0)) +
+                  spread_over(std::min(interval, Seconds(30))));
+    polls_.hasten(now + spread_over(std::min(options.revocation_interval, Seconds(30))));
+  }
+  if (syncs_.is_due(now)) {
+    return Call::sync;
+  }
+  return polls_.is_due(now) ? Call::poll : Call::none;
+}
+
+void SyncPlan::started(Call call) {
+  const std::lock_guard lock(mutex_);
+  polls_.started();
+  if (call == Call::sync) {
+    syncs_.started();
+  }
+}
+
+void SyncPlan::synced(const Outcome& outcome, const Overview& overview,
+                      const SyncOptions& options) {
+  const std::lock_guard lock(mutex_);
+  const Uptime now = clock_.uptime();
+  const Seconds interval = sync_interval(overview, options);
+  status_.last_attempt = overview.now;
+  status_.last_failure = outcome.failure;
+  if (outcome.failure) {
+    syncs_.failed(now, interval, crypto::random_fraction());
+  } else {
+    syncs_.succeeded(now, interval, crypto::random_fraction());
+    polls_.succeeded(now, options.revocation_interval, crypto::random_fraction());
+    status_.last_poll_failure.reset();
+    is_planned_ = true;
+  }
+  hold(outcome);
+}
+
+void SyncPlan::polled(const Outcome& outcome, const SyncOptions& options) {
+  const std::lock_guard lock(mutex_);
+  const Uptime now = clock_.uptime();
+  const auto& failure = outcome.failure;
+  if (failure && (!status_.last_poll_failure || status_.last_poll_failure->code != failure->code)) {
+    log::warning("sync.poll_failed", "could not fetch the revocation list: {}", failure->message);
+  }
+  status_.last_poll_failure = failure;
+  if (failure) {
+    polls_.failed(now, options.revocation_interval, crypto::random_fraction());
+  } else {
+    polls_.succeeded(now, options.revocation_interval, crypto::random_fraction());
+  }
+  hold(outcome);
+}
+
+void SyncPlan::hold(const Outcome& outcome) {
+  if (outcome.retry_after) {
+    syncs_.hold(clock_.uptime(), *outcome.retry_after);
+    polls_.hold(clock_.uptime(), *outcome.retry_after);
+  }
+}
+
+void SyncPlan::sync_soon(Seconds delay) {
+  const std::lock_guard lock(mutex_);
+  syncs_.hasten(clock_.uptime() + delay);
+}
+
+void SyncPlan::poll_soon() {
+  const std::lock_guard lock(mutex_);
+  polls_.nudge(clock_.uptime());
+}
+
+SyncStatus SyncPlan::status(const std::string& url, Time now) {
+  const auto parsed = http::Url::parse(url);
+  const std::lock_guard lock(mutex_);
+  SyncStatus status = status_;
+  status.cloud_url = parsed ? parsed->shown : "";
+  if (parsed && syncs_.due_at() != Uptime::max()) {
+    status.next_sync =
+        now + std::max(std::chrono::ceil<Seconds>(syncs_.due_at() - clock_.uptime()), Seconds(0));
+  }
+  return status;
+}
+
+}  // namespace leasehold::site

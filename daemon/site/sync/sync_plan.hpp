@@ -1,0 +1,62 @@
+#pragma once
+
+#include <mutex>
+#include <optional>
+
+#include "daemon/site/sync/schedule.hpp"
+#include "daemon/site/sync/sync_options.hpp"
+#include "daemon/site/trust/overview.hpp"
+
+namespace leasehold::site {
+
+struct SyncStatus {
+  std::string cloud_url;  // without any password; empty for a site that only exchanges files
+  std::optional<Time> next_sync;
+  std::optional<Time> last_attempt;
+  std::optional<Error> last_failure;  // of the last attempt
+  std::optional<Error> last_poll_failure;
+};
+
+// When a connected site next syncs and next fetches the revocation list, and how the last tries
+// went. It makes no call itself. Safe from any thread.
+class SyncPlan {
+ public:
+  enum class Call { none, sync, poll };
+
+  // How a call ended.
+  struct Outcome {
+    std::optional<Error> failure;
+    std::optional<Seconds> retry_after;
+  };
+
+  explicit SyncPlan(const Clock& clock) : clock_(clock) {}
+
+  // After the options have changed.
+  void start_afresh();
+  // The site must hold a bundle.
+  Call due(const Overview& overview, const SyncOptions& options);
+
+  // A sync brings the list too.
+  void started(Call call);
+  void synced(const Outcome& outcome, const Overview& overview, const SyncOptions& options);
+  void polled(const Outcome& outcome, const SyncOptions& options);
+
+  void sync_soon(Seconds delay = Seconds(0));
+  void poll_soon();
+
+  // `url` is empty for a site that does not call by itself.
+  SyncStatus status(const std::string& url, Time now);
+
+ private:
+  void hold(const Outcome& outcome);
+
+  const Clock& clock_;
+
+  std::mutex mutex_;
+  bool is_planned_ = false;
+  Schedule syncs_;
+  Schedule polls_;
+  SyncStatus status_;
+};
+
+}  // namespace leasehold::site
