@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(Leasehold VERSION 0.2.0 LANGUAGES C CXX)
+project(Leasehold VERSION 0.3.0 LANGUAGES C CXX)
 
 option(LEASEHOLD_TESTS "Build the tests" ON)
 option(LEASEHOLD_WERROR "Treat compiler warnings as errors" OFF)

@@ -165,6 +165,9 @@ void Client::cancel() {
 }
 
 Result<Answer> Client::send(const Call& call) {
+  if (options_.transport) {
+    return options_.transport(call);
+  }
   LEASEHOLD_TRY(url, Url::parse_web(call.url));
   LEASEHOLD_TRY(headers, header_list(call));
   CURL* curl = handles_->easy.get();

@@ -13,6 +13,9 @@
 
 namespace leasehold::http {
 
+struct Call;
+struct Answer;
+
 struct ClientOptions {
   Milliseconds connect_timeout = Seconds(10);
   Milliseconds timeout = Seconds(60);
@@ -31,6 +34,9 @@ struct ClientOptions {
   std::string key_file;
 
   std::string unix_socket;
+
+  // Takes the place of the network, as a Clock takes the place of time.
+  std::function<Result<Answer>(const Call&)> transport;
 };
 
 // Signs a call with AWS Signature Version 4.

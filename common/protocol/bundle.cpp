@@ -5,8 +5,10 @@ namespace leasehold::protocol {
 std::string Bundle::sign(const crypto::PrivateKey& key) const {
   Json written_notes = Json::object();
   for (const auto& [license_id, note] : notes) {
-    written_notes.set(license_id,
-                      Json::object({{"masked_key", note.masked_key}, {"reason", note.reason}}));
+    written_notes.set(license_id, Json::object({{"masked_key", note.masked_key},
+                                                {"reason", note.reason},
+                                                {"key_hash", note.key_hash},
+                                                {"free_move_at", note.free_move_at}}));
   }
   Json signed_entitlements = Json::array_of(entitlements, [&](const Entitlement& entitlement) {
     return entitlement.compact.empty() ? entitlement.sign(key, keys.issuer) : entitlement.compact;
@@ -16,6 +18,9 @@ std::string Bundle::sign(const crypto::PrivateKey& key) const {
                                      {"serial", serial},
                                      {"nonce", nonce},
                                      {"counter", counter},
+                                     {"latest_counter", latest_counter},
+                                     {"borrows", borrows_to_json(borrows)},
+                                     {"remarks", remarks},
                                      {"nodes", nodes},
                                      {"unpaired", unpaired},
                                      {"usage_acknowledged", usage_acknowledged},
@@ -40,7 +45,10 @@ Result<Bundle> Bundle::verify(std::string_view compact, const crypto::PublicKey&
                 .keys = std::move(verified.keys),
                 .revocations = std::make_shared<RevocationList>(std::move(revocations)),
                 .signed_by = verified.document.key_id(),
-                .compact = std::string(compact)};
+                .compact = std::string(compact),
+                .latest_counter = claims.integer_or("latest_counter", 0),
+                .borrows = read_borrows(claims),
+                .remarks = claims.texts("remarks")};
   Fields nodes = claims.object("nodes");
   for (const std::string& key_id : nodes.names()) {
     bundle.nodes[key_id] = read_hardware(nodes.object(key_id));
@@ -48,7 +56,8 @@ Result<Bundle> Bundle::verify(std::string_view compact, const crypto::PublicKey&
   Fields notes = claims.object("notes");
   for (const std::string& license_id : notes.names()) {
     Fields note = notes.object(license_id);
-    bundle.notes[license_id] = {note.text_or("masked_key"), note.text_or("reason")};
+    bundle.notes[license_id] = {note.text_or("masked_key"), note.text_or("reason"),
+                                note.text_or("key_hash"), note.time_if("free_move_at")};
   }
   for (const std::string& text : claims.texts("entitlements")) {
     LEASEHOLD_TRY(entitlement, Entitlement::verify(text, bundle.keys));

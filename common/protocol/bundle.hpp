@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "common/protocol/borrow.hpp"
 #include "common/protocol/entitlement.hpp"
 #include "common/protocol/hardware.hpp"
 #include "common/protocol/revocation_list.hpp"
@@ -16,7 +17,9 @@ inline constexpr Kind bundle_kind{"bundle"};
 // What the site's admin may know of a license, and apps need not.
 struct LicenseNote {
   std::string masked_key;
-  std::string reason;  // why it was revoked or suspended
+  std::string reason;                // why it was revoked or suspended
+  std::string key_hash;              // as the vendor stores it, for a vendor that has lost it
+  std::optional<Time> free_move_at;  // until then, a move needs the vendor's approval
 };
 
 // The vendor's reply to any request: the whole of a site's standing, never a difference, so that
@@ -42,6 +45,10 @@ struct Bundle {
 
   std::string signed_by;  // the key's id, once verified
   std::string compact;    // the signed form, once verified
+
+  int64_t latest_counter = 0;        // of any request that the vendor has seen from the site
+  std::vector<Borrow> borrows;       // that other sites lent of these licenses
+  std::vector<std::string> remarks;  // for the admin, on what this request did
 
   // Signs the entitlements too.
   [[nodiscard]] std::string sign(const crypto::PrivateKey& key) const;

@@ -4,6 +4,7 @@
 
 #include "common/protocol/key_list.hpp"
 #include "common/protocol/terms.hpp"
+#include "common/protocol/versions.hpp"
 
 namespace leasehold::protocol {
 
@@ -15,9 +16,13 @@ struct Entitlement {
   std::string site_id;
   Terms terms;
   crypto::PublicKey site_key;
-  std::string cluster_id;  // empty for a site of one machine
-  Time signed_at;          // grace counts from here
-  std::string compact;     // the signed form, once verified
+  std::string cluster_id;            // empty for a site of one machine
+  Time signed_at;                    // grace counts from here
+  std::string compact;               // the signed form, once verified
+  std::optional<Versions> versions;  // of the license's facts; a cloud before 0.3 signs none
+
+  // The version of the license's being at this site.
+  [[nodiscard]] int64_t placed() const;
 
   [[nodiscard]] std::string sign(const crypto::PrivateKey& key, const std::string& issuer) const;
   static Result<Entitlement> verify(std::string_view compact, const KeyList& keys);

@@ -25,6 +25,8 @@ std::string SyncRequest::sign(const crypto::PrivateKey& site_key) const {
                                     {"reason", reason},
                                     {"callback_url", callback_url},
                                     {"cluster_id", cluster_id},
+                                    {"root", root},
+                                    {"vendor", vendor},
                                     {"version", version}}) {
     if (!value.empty()) {
       claims.set(name, value);
@@ -32,6 +34,15 @@ std::string SyncRequest::sign(const crypto::PrivateKey& site_key) const {
   }
   if (!other_nodes.empty()) {
     claims.set("other_nodes", other_nodes);
+  }
+  if (only) {
+    claims.set("only", true);
+  }
+  if (!evidence.empty()) {
+    claims.set("evidence", evidence);
+  }
+  if (borrows) {
+    claims.set("borrows", borrows_to_json(*borrows));
   }
   if (usage_today) {
     claims.set("usage_today", usage_today->to_json());
@@ -61,7 +72,7 @@ Result<SignedRequest> SignedRequest::verify(std::string_view compact) {
   SyncRequest request{.action = action.value_or(Action::sync),
                       .install_id = short_text("iss", max_name_bytes),
                       .nonce = short_text("nonce", max_name_bytes),
-                      .counter = claims.integer("counter", 1),
+                      .counter = claims.integer("counter", 1, INT64_MAX / 4),
                       .written_at = read_numeric_date(claims, "iat"),
                       .clock_behind = claims.flag_or("clock_behind", false),
                       .by_file = claims.flag_or("by_file", false),
@@ -75,7 +86,17 @@ Result<SignedRequest> SignedRequest::verify(std::string_view compact) {
                       .cluster_id = short_text("cluster_id", max_name_bytes),
                       .other_nodes = claims.texts("other_nodes"),
                       .version = short_text("version", max_name_bytes),
-                      .uptime = Seconds(claims.integer_or("uptime", 0))};
+                      .uptime = Seconds(claims.integer_or("uptime", 0)),
+                      .root = short_text("root", max_name_bytes),
+                      .vendor = short_text("vendor", max_name_bytes),
+                      .only = claims.flag_or("only", false),
+                      .evidence = claims.texts("evidence")};
+  if (request.evidence.size() > max_evidence_documents) {
+    claims.reject("evidence", fmt::format("must be at most {} documents", max_evidence_documents));
+  }
+  if (claims.has("borrows")) {
+    request.borrows = read_borrows(claims);
+  }
   if (Json(request.hardware).dump().size() > 16 * 1024) {
     claims.reject("hardware", "must be at most 16 KiB");
   }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/base/enum_names.hpp"
+#include "common/protocol/borrow.hpp"
 #include "common/protocol/document.hpp"
 #include "common/protocol/hardware.hpp"
 #include "common/protocol/usage_report.hpp"
@@ -13,6 +14,7 @@ namespace leasehold::protocol {
 
 inline constexpr Kind request_kind{"request"};
 inline constexpr size_t max_reason_bytes = 1024;
+inline constexpr size_t max_evidence_documents = 16;
 
 enum class Action { pair, sync, migrate, unpair };
 inline constexpr EnumNames<Action, 4> action_name{{"pair", "sync", "migrate", "unpair"}};
@@ -48,6 +50,17 @@ struct SyncRequest {
   std::optional<UsageReport> usage_today;
   std::string version;
   Seconds uptime{0};
+
+  // The id of the root that the site trusts, and that vendor's name. A site before 0.3 gives
+  // neither.
+  std::string root;
+  std::string vendor;
+  // With `pair`: take this one license from the site that has it. As a migration, a cloud that does
+  // not know the claim would move them all.
+  bool only = false;
+  // What the vendor signed and the site holds, for a vendor that has lost it.
+  std::vector<std::string> evidence;
+  std::optional<std::vector<Borrow>> borrows;  // nothing if the site does not say
 
   [[nodiscard]] std::string sign(const crypto::PrivateKey& site_key) const;
 };

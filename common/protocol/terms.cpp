@@ -61,7 +61,8 @@ Json Terms::to_json() const {
                        {"cluster_size", cluster_size},
                        {"max_lease_ttl", max_lease_ttl},
                        {"quotas", std::move(limits)},
-                       {"single_device", single_device}});
+                       {"single_device", single_device},
+                       {"movable", movable}});
 }
 
 Terms Terms::read(Fields& fields) {
@@ -86,6 +87,7 @@ Terms Terms::read(Fields& fields) {
       Seconds(fields.integer_or("max_lease_ttl", terms.max_lease_ttl.count(), min_lease_ttl.count(),
                                 Seconds(Days(30)).count()));
   terms.single_device = fields.flag_or("single_device", false);
+  terms.movable = fields.flag_or("movable", false);
   if (const auto counting = counting_name.parse(fields.text_or("counting", "device"))) {
     terms.counting = *counting;
   } else {
@@ -110,6 +112,15 @@ Terms Terms::read(Fields& fields) {
 bool Terms::has_feature(const std::string& name) const {
   const auto found = features.find(name);
   return found != features.end() && found->second != "false";
+}
+
+bool ends_by_date_alone(const Terms& terms, Time own, Time date) {
+  if (!terms.valid_until || date <= own + clock_tolerance) {
+    return false;
+  }
+  const auto lies_between = [&](Time step) { return own < step && step <= date; };
+  const Time degrades = *terms.valid_until + terms.expiry_grace;
+  return lies_between(degrades) || lies_between(degrades + terms.lock_after);
 }
 
 std::string describe_differences(const Json& before, const Json& after) {

@@ -52,6 +52,7 @@ struct Terms {
   Seconds max_lease_ttl = Hours(1);
   std::map<std::string, Quota> quotas;
   bool single_device = false;
+  bool movable = false;  // the site's hardware is not compared
 
   [[nodiscard]] Json to_json() const;
   // Checks every range; mistakes are left in `fields`.
@@ -62,6 +63,13 @@ struct Terms {
 
   bool operator==(const Terms&) const = default;
 };
+
+// Two clocks that are this close agree.
+inline constexpr Minutes clock_tolerance{5};
+
+// Whether a license is further past its end at `date` than at `own`, by enough to cost it seats,
+// although the two are meant to be the same moment.
+bool ends_by_date_alone(const Terms& terms, Time own, Time date);
 
 // The members in which two sets of terms differ: "seats: 5 -> 10, ...". Empty if there are none.
 std::string describe_differences(const Json& before, const Json& after);

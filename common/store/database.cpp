@@ -4,6 +4,7 @@
 #include <SQLiteCpp/Statement.h>
 #include <sqlite3.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "common/base/files.hpp"
@@ -13,12 +14,24 @@ namespace {
 
 constexpr int busy_timeout_ms = 10'000;
 
+constexpr std::string_view full_disk = "the disk is full";
+
+bool is_for_lack_of_space(const std::string& path, const SQLite::Exception& error) {
+  const int code = error.getErrorCode();
+  struct statvfs disk {};
+  const bool has_no_room = (code == SQLITE_IOERR || code == SQLITE_CANTOPEN) &&
+                           statvfs(path.c_str(), &disk) == 0 &&
+                           (disk.f_bavail == 0 || (disk.f_files > 0 && disk.f_favail == 0));
+  return has_no_room || code == SQLITE_FULL || error.getExtendedErrorCode() == SQLITE_IOERR_SHMSIZE;
+}
+
 template <typename Action>
 auto reporting_failure(const std::string& path, Action action) {
   try {
     return action();
   } catch (const SQLite::Exception& error) {
-    throw Fault(fail("storage_failed", "{}: {}", path, error.what()));
+    throw Fault(fail("storage_failed", "{}: {}", path,
+                     is_for_lack_of_space(path, error) ? full_disk : error.what()));
   }
 }
 
@@ -46,6 +59,8 @@ struct ResetOnExit {
 };
 
 }  // namespace
+
+bool is_full_disk(const Error& error) { return error.message.ends_with(full_disk); }
 
 std::string Row::text() { return statement_.getColumn(column_++).getString(); }
 int64_t Row::integer() { return statement_.getColumn(column_++).getInt64(); }
@@ -104,6 +119,9 @@ Result<Database> Database::open(const std::string& path, const Schema& schema) {
     database.migrate(schema);
     return database;
   } catch (const Fault& fault) {
+    if (is_full_disk(fault.error())) {
+      return fault.error();
+    }
     return fail("state_damaged",
                 "{}; the file was left as it is. If it is damaged, restore a backup", fault.what());
   }
@@ -113,6 +131,20 @@ Database Database::open_reader(const std::string& path) {
   Database database(path, SQLITE_OPEN_READONLY);
   database.execute("PRAGMA temp_store = MEMORY");
   return database;
+}
+
+Result<Database> Database::open_alone(const std::string& path, const Schema& schema) {
+  try {
+    Database database(path, SQLITE_OPEN_READWRITE);
+    sqlite3_db_config(database.connection_->getHandle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1,
+                      nullptr);
+    database.execute("PRAGMA locking_mode = EXCLUSIVE");
+    database.execute("PRAGMA temp_store = MEMORY");
+    LEASEHOLD_CHECK(database.check(schema));
+    return database;
+  } catch (const Fault& fault) {
+    return fault.error();
+  }
 }
 
 Status Database::check(const Schema& schema) {

@@ -79,11 +79,15 @@ class Database {
   static Status create(const std::string& path, const Schema& schema);
 
   // Opens a file and migrates it in one transaction. One that is missing, empty, damaged, newer or
-  // not ours is refused and left as it is.
+  // not ours is refused and left as it is. The code is "storage_failed" if the disk is full.
   static Result<Database> open(const std::string& path, const Schema& schema);
 
   // Another connection, which only reads, to a file that has been opened.
   static Database open_reader(const std::string& path);
+
+  // For a short read on a full disk, which has no room for the index that connections share. It
+  // keeps all others out while it lives, and migrates nothing.
+  static Result<Database> open_alone(const std::string& path, const Schema& schema);
 
   Database(Database&&) noexcept;
   ~Database();
@@ -125,6 +129,9 @@ class Database {
   std::unique_ptr<SQLite::Database> connection_;
   std::map<std::string, std::unique_ptr<SQLite::Statement>, std::less<>> statements_;
 };
+
+// Whether a failure of the database was for lack of space.
+bool is_full_disk(const Error& error);
 
 // Rolls back unless committed. One that writes takes the write lock at once.
 class Transaction {

@@ -1,7 +1,8 @@
 leasehold_part(cloud_store store PUBLIC leasehold_store leasehold_protocol)
 leasehold_part(cloud_licensing licensing PUBLIC cloud_store leasehold_http leasehold_mail
                leasehold_service)
-leasehold_part(cloud_sync sync PUBLIC cloud_licensing)
+leasehold_part(cloud_recovery recovery PUBLIC cloud_licensing)
+leasehold_part(cloud_sync sync PUBLIC cloud_recovery)
 leasehold_part(cloud_outbox outbox PUBLIC cloud_licensing leasehold_mail)
 leasehold_part(cloud_spreadsheet spreadsheet PUBLIC cloud_licensing leasehold_output)
 leasehold_part(cloud_payments payments PUBLIC cloud_spreadsheet leasehold_cli)

@@ -190,17 +190,13 @@ def test_minimal_usage_covers_the_days_that_were_waiting(site, cloud, clock):
     assert not {"usage_today", "version", "uptime"} & set(contents)
 
 
-def flags_of(cloud, site):
-    return [flag["kind"] for flag in cloud.show(site.license)["flags"]]
-
-
 def test_a_clone_is_flagged_and_nothing_is_revoked(world, site, cloud, clock):
     clone = world.site(cloud, clock)
     shutil.copytree(site.stop().state, clone.state)
     site.start().by_file(cloud, "sync")
-    assert flags_of(cloud, site) == []
+    assert cloud.flags(site.license) == []
     assert clone.start().by_file(cloud, "sync")["state"] == "ok"
-    assert flags_of(cloud, site) == ["forked_chain"]
+    assert cloud.flags(site.license) == ["forked_chain"]
 
 
 def test_requests_that_arrive_out_of_order_are_no_fork(site, cloud, clock):
@@ -210,7 +206,7 @@ def test_requests_that_arrive_out_of_order_are_no_fork(site, cloud, clock):
     site.by_file(cloud, "sync")
     site.run("import", cloud.exchange(first))
     site.by_file(cloud, "sync")
-    assert flags_of(cloud, site) == []
+    assert cloud.flags(site.license) == []
 
 
 def test_only_a_connected_site_is_flagged_for_silence(world, site, cloud, clock):
@@ -218,7 +214,7 @@ def test_only_a_connected_site_is_flagged_for_silence(world, site, cloud, clock)
     clock.set(days=8)
     connected.start().run("sync")
     site.by_file(cloud, "sync")
-    assert (flags_of(cloud, connected), flags_of(cloud, site)) == (["long_silence"], [])
+    assert (cloud.flags(connected.license), cloud.flags(site.license)) == (["long_silence"], [])
 
 
 def test_clock_back(world, cloud, clock):
@@ -235,7 +231,7 @@ def test_clock_back(world, cloud, clock):
     assert "clock_behind" in site.warnings()
     assert site.validate("pc")["mode"] == "read_only"
     site.by_file(cloud, "sync")
-    assert flags_of(cloud, site) == ["clock_backwards"]
+    assert cloud.flags(site.license) == ["clock_backwards"]
 
 
 def test_clock_ahead(site, clock):

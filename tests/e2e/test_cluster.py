@@ -48,6 +48,22 @@ def test_a_standby_points_to_the_leader(world, cloud, etcd):
         assert standby.url in node.run("doctor", "--listen", node.listen, status=None).stdout
 
 
+def test_a_borrow_outlasts_a_failover_to_a_node_with_a_fast_clock(world, cloud, etcd):
+    (leader,) = form_cluster(world, cloud, etcd, 1, cluster_size=2, seats=1, borrow_days=7)
+    clock = world.clock()
+    clock.set(days=8)
+    fast = join(world, cloud, etcd, clock=clock)
+    eventually(lambda: licensed_nodes(leader) == 2)
+    leader.validate("laptop", borrow_for=7 * 86400)
+    leader.stop()
+    assert leader_of([fast]).validate("other").outcome == (409, "no_seats")
+    clock.set()
+    assert fast.validate("other").outcome == (409, "no_seats")
+    leader.start()
+    fast.stop()
+    assert leader_of([leader]).validate("other").outcome == (409, "no_seats")
+
+
 def test_a_single_site_becomes_a_cluster_by_file_and_everything_survives_failover(world, etcd):
     clock = world.clock()
     cloud = world.cloud(clock=clock)

@@ -64,7 +64,9 @@ def test_a_stolen_key_is_shut_out_and_the_floors_that_it_raised_are_reset(world,
     thief.run("resume", site.license["license_id"])
     thief.change(site.license, seats=999)
     site.by_file(thief, "sync")
-    assert "older" in site.run("import", cloud.exchange(site.request("sync")), status=1).stderr
+    site.by_file(cloud, "sync")  # to the site, the vendor seems to have lost what the thief signed
+    assert (site.status()["licenses"][0]["seats"], cloud.show(site.license)["seats"]) == (999, 3)
+    assert "999" in cloud.run("recover", "--dry-run").stdout
 
     cloud.run("rotate-key", "--compromised")
     cloud.run("revocations", "--out", tmp_path / "list")
@@ -76,6 +78,7 @@ def test_a_stolen_key_is_shut_out_and_the_floors_that_it_raised_are_reset(world,
 
     site.by_file(cloud, "sync")
     assert (site.restart().status()["licenses"][0]["seats"], site.warnings()) == (3, [])
+    assert cloud.json("recover")["findings"] == []
 
 
 def test_the_root_is_pinned_at_pairing(world, site):

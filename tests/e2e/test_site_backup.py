@@ -102,6 +102,24 @@ def test_a_restore_keeps_a_later_borrow_and_trial(world, cloud):
     assert site.seat_call("/trial/validate", "guest").outcome == (403, "trial_ended")
 
 
+def test_a_restore_over_the_same_site_undoes_nothing_that_was_acknowledged(world, cloud):
+    site = world.paired_site(cloud, borrow_days=7, quota="disk=10")
+    site.validate("returns", borrow_for=86400)
+    site.validate("stays")
+    site.run("backup", site.folder / "backup")
+    site.release("returns")
+    site.validate("later")
+    site.seat_call("/license/usage", "later", metric="disk", value=7)
+    trail = site.audit()
+
+    site.stop().run("restore", site.folder / "backup")
+    assert [lease["device_id"] for lease in site.start().leases()] == ["stays", "later"]
+    assert site.status()["pools"][0]["quotas"]["disk"]["total"] == 7
+    assert site.audit()[:-1] == trail
+    site.run("sync")
+    assert cloud.flags(site.license) == []
+
+
 def test_a_restore_does_not_undo_an_unpairing(site, backup):
     site.request("unpair")
     site.stop().run("restore", backup)

@@ -157,6 +157,19 @@ def test_the_audit_export_has_every_row_and_keeps_text_as_text(site):
     assert (grant["hostname"], grant["user"]) == ("'=1+1", 'a "b", c')
 
 
+def test_pairings_and_what_admins_did_outlive_seat_traffic(world, cloud):
+    site = world.paired_site(cloud, config="[retention]\naudit_mb = 1\n")
+    site.run("release", site.validate("stuck")["lease_id"])
+    kept = [row for row in site.audit() if row["event"] != "granted"]
+    for _ in range(6000):
+        site.validate("busy-workstation", hostname="busy-workstation.example.com")
+        site.release("busy-workstation")
+    eventually(lambda: "[retention.pruned]" in site.log())
+    assert not site.audit("--event", "granted", "--search", "stuck")
+    assert {row["event"] for row in kept} >= {"reply", "standing", "released_by_admin"}
+    assert all(row in site.audit("--event", row["event"]) for row in kept)
+
+
 def test_retention_trims_the_oldest_by_size_and_a_wrong_clock_deletes_nothing(world, cloud):
     clock = world.clock()
     config = "[retention]\naudit_mb = 1\nhistory_mb = 1\n"

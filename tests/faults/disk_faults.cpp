@@ -1,4 +1,4 @@
-// Preloaded into a daemon, this makes its disk fail, or lose power, at a chosen write.
+// Preloaded into a daemon, this makes its disk fail, stall or lose power, at a chosen write.
 //
 // TEST_DISK_FOLDER is the folder whose files are watched. TEST_DISK_CONTROL is a file that the test
 // has mapped too, and holds a Control.
@@ -22,7 +22,7 @@ namespace {
 
 struct Control {
   std::atomic<int64_t> countdown;  // the fault comes at this operation from now; 0 for none
-  std::atomic<int64_t> error;      // the errno from then on, or 0 to cut the power
+  std::atomic<int64_t> error;      // the errno from then on; 0 cuts the power, and -1 stalls
   std::atomic<int64_t> struck;  // set once the fault has come; the test clears it to mend the disk
   std::atomic<int64_t> syncs_lie;  // fsync does nothing, which shows that a test can fail
 };
@@ -63,6 +63,9 @@ class Disk {
     const std::lock_guard lock(mutex_);
     if (control_->countdown > 0 && --control_->countdown == 0) {
       control_->struck = 1;
+    }
+    while (control_->struck == 1 && control_->error == -1) {
+      usleep(1000);
     }
     if (control_->struck == 0) {
       return action();

@@ -3,8 +3,10 @@
 import errno
 import http.client
 import itertools
+import json
 import mmap
 import pathlib
+import socket
 import sqlite3
 
 import pytest
@@ -214,6 +216,62 @@ def test_a_disk_that_really_fills(world, cloud):
         1,
         1,
     ]
+
+
+def test_a_site_starts_on_a_full_disk_and_its_holders_renew(world, cloud):
+    site = world.paired_site(cloud)
+    site.validate("holder")
+    saved = site.stop().state.rename(site.folder / "saved")
+    site.state.mkdir()
+    script = f"mount -t tmpfs -o size=2m,mode=700 none {site.state} && cp -a {saved}/. {site.state}"
+    site.prefix = isolated(
+        "--mount", setup=f"{script} && ! cat /dev/zero 2>&- >{site.state}/filler"
+    )
+    site.start()
+
+    assert site.heartbeat("holder").status == 200
+    assert site.validate("newcomer").outcome == (503, "storage_failed")
+    assert (call(site.url + "/healthz").status, site.warnings()) == (503, ["storage_failed"])
+    assert "the disk is full" in site.log() and "backup" not in site.log()
+    pathlib.Path(f"/proc/{site.process.pid}/root{site.state}/filler").unlink()
+    eventually(lambda: site.validate("newcomer").status == 200)
+
+
+def abandon_a_checkout(site, device):
+    body = json.dumps({"product": "cad", "device_id": device})
+    head = f"POST /license/validate HTTP/1.1\r\nHost: site\r\nContent-Length: {len(body)}\r\n\r\n"
+    with socket.create_connection(("127.0.0.1", site.port), timeout=30) as connection:
+        connection.sendall((head + body).encode())
+
+
+def outcome_within_a_second(site, device):
+    try:
+        body = {"product": "cad", "device_id": device}
+        return call(site.url + "/license/validate", body, timeout=1).outcome
+    except TimeoutError:
+        return None
+
+
+def test_heartbeats_are_answered_while_the_disk_stalls(world, cloud):
+    site = world.paired_site(cloud, config="max_connections = 64\n", seats=1000)
+    site.validate("holder")
+    disk = Disk(site, -1)
+    site.restart()
+    world.callback(disk.mend)
+    disk.fail_at(1)
+    for number in range(300):
+        abandon_a_checkout(site, "script")
+        if number % 10 == 0:
+            assert site.heartbeat("holder").status == 200
+
+    eventually(lambda: site.warnings() == ["storage_stalled"])
+    assert call(site.url + "/healthz").status == 503
+    eventually(lambda: outcome_within_a_second(site, "newcomer") == (503, "storage_failed"))
+    assert site.heartbeat("holder").status == 200
+    disk.mend()
+    eventually(lambda: call(site.url + "/healthz").status == 200)
+    assert site.validate("newcomer").status == 200
+    assert "[storage.stalled]" in site.log()
 
 
 def make_newer(file):

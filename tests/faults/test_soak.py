@@ -49,6 +49,8 @@ def test_a_soak_levels_off(world, long_form):
     print(crowd.summary(), *samples, sep="\n")
     assert crowd.faults() == []
     assert samples[-1]["log_lines"] == at_rest["log_lines"]
+    # Caches fill at first. A leak of 100 bytes a request would add megabytes in the long form.
+    assert samples[-1]["memory_kb"] < samples[2]["memory_kb"] + 2048
     assert max(sample["wal_kb"] for sample in samples) < 16 * 1024
     eventually(lambda: footprint(site)["descriptors"] <= at_rest["descriptors"] + 2)
     eventually(lambda: site.status()["leases"] == 0)

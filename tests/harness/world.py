@@ -2,7 +2,9 @@
 
 import contextlib
 import itertools
+import shutil
 
+from .machine import isolated
 from .programs import BIN, Daemon, FakeTime
 from .web import call
 
@@ -34,6 +36,28 @@ class Cloud(Daemon):
 
     def show(self, license):
         return self.json("show", license["license_id"])
+
+    def back_up(self):
+        self.run("backup", self.folder / "cloud.backup")
+
+    def restore(self):
+        """Goes back to back_up(), and runs again if it was running. Gives what restore printed."""
+        was_running = self.process is not None
+        root_key = (self.stop().state / "root-key.pem").read_bytes()
+        shutil.rmtree(self.state)
+        printed = self.run("restore", self.folder / "cloud.backup").stdout
+        (self.state / "root-key.pem").write_bytes(root_key)
+        if was_running:
+            self.start()
+        return printed
+
+    def flags(self, license):
+        return [flag["kind"] for flag in self.show(license)["flags"]]
+
+    def list_file(self):
+        """Writes the revocation list, and gives its path."""
+        self.run("revocations", "--out", self.folder / "revocations.txt")
+        return self.folder / "revocations.txt"
 
     def exchange(self, request):
         """Answers a request file, and gives the reply file."""
@@ -78,6 +102,18 @@ class Site(Daemon):
         if "--rules" in self.serve_options:
             return self.run("reload")
         return self.restart(*self.serve_options, "--rules", file)
+
+    def migrate(self, cloud, license, *options, status=0):
+        words = ["migrate", license["license_key"], "--reason", "New server", "--cloud", cloud.url]
+        return self.run(*words, *options, status=status)
+
+    def on_machine(self, machine_id):
+        """Runs with an /etc/machine-id of its own, and no view of the real hardware."""
+        (self.folder / "etc").mkdir(exist_ok=True)
+        (self.folder / "etc/machine-id").write_text(machine_id)
+        script = f"mount -t tmpfs none /sys/class && mount --bind {self.folder}/etc /etc"
+        self.prefix = isolated("--mount", setup=script)
+        return self.restart()
 
     def status(self):
         return call(self.url + "/api/status").json

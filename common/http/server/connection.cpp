@@ -217,9 +217,11 @@ void Connection::deliver(Rendered rendered) {
     return;
   }
   output_ = std::move(rendered.bytes);
+  is_held_ = true;
   rendered.hold([self = shared_from_this()](std::optional<Response> replacement) mutable {
     asio::io_context& io = self->loop_.io;
     asio::dispatch(io, [self = std::move(self), replacement = std::move(replacement)]() mutable {
+      self->is_held_ = false;
       if (replacement) {
         self->refuse(std::move(*replacement), self->keep_alive_);
       } else {

@@ -48,7 +48,7 @@ struct Loop {
   std::list<Connection*> connections;  // the one that has waited longest first
   asio::io_context io{1};
 
-  // Closes connections that are not being answered, oldest first, until within max_weight.
+  // Closes connections that no handler is working for, oldest first, until within max_weight.
   void make_room();
   void close_overdue();
 };
@@ -63,7 +63,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void start();
   void close();
   void check_deadline(Uptime now);
-  [[nodiscard]] bool is_evictable() const { return !answering_ && !peer_.is_local; }
+  // An answer that is held may be for a client that has long given up.
+  [[nodiscard]] bool is_evictable() const { return (!answering_ || is_held_) && !peer_.is_local; }
 
  private:
   void choose_protocol();
@@ -99,6 +100,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   std::string output_;
   bool keep_alive_ = true;
   bool answering_ = false;
+  bool is_held_ = false;
   bool reading_request_ = false;
 };
 

@@ -50,7 +50,11 @@ Status ServerOptions::use_own_certificate(const std::string& state_folder, Time 
       names.insert(names.begin(), name);
     }
   }
-  const std::string both = crypto::make_self_signed_certificate(names, now, Days(3650));
+  // It is made once, perhaps under a wrong clock, and must be good when that has been corrected.
+  const std::chrono::sys_days long_ago = std::chrono::year(2020) / 1 / 1;
+  const std::chrono::sys_days surely_past = std::chrono::year(2026) / 1 / 1;
+  const auto end = std::max(std::chrono::floor<Days>(now), surely_past) + Days(3650);
+  const std::string both = crypto::make_self_signed_certificate(names, long_ago, end - long_ago);
   const size_t boundary = both.find("-----BEGIN CERTIFICATE");
   LEASEHOLD_CHECK(write_file(tls.key_file, both.substr(0, boundary), private_file));
   return write_file(tls.certificate_file, both.substr(boundary), public_file);

@@ -4,6 +4,8 @@
 
 #include "common/base/build_info.hpp"
 #include "common/output/metrics.hpp"
+#include "daemon/cloud/recovery/findings.hpp"
+#include "daemon/cloud/store/times.hpp"
 #include "daemon/cloud/store/totals.hpp"
 
 namespace leasehold::cloud {
@@ -15,7 +17,7 @@ struct Figure {
   const char* help;
 };
 
-constexpr std::array<Figure, 10> figures{{
+constexpr std::array<Figure, 12> figures{{
     {"seats", &Totals::seats, "Seats of active licenses."},
     {"expiring", &Totals::expiring, "Active licenses that end within 30 days."},
     {"sites", &Totals::sites, "Paired sites."},
@@ -27,13 +29,23 @@ constexpr std::array<Figure, 10> figures{{
     {"outbox_failed", &Totals::outbox_failed, "Those given up on in the last 7 days."},
     {"order_problems", &Totals::order_problems, "Paid orders that are not fulfilled."},
     {"credentials_failed", &Totals::credentials_failed, "Credentials that could not be revoked."},
+    {"to_recover", &Totals::to_recover, "Signed facts that sites hold and the records have lost."},
+    {"clock_behind_seconds", &Totals::clock_behind_seconds,
+     "How far the records are ahead of the clock."},
 }};
+
+Totals totals_of(Work& work) {
+  Totals totals = count_totals(work.database, work.now);
+  totals.to_recover = std::ssize(all_findings(work));
+  totals.clock_behind_seconds = std::max(latest_time(work.database) - work.now, Seconds(0)).count();
+  return totals;
+}
 
 }  // namespace
 
 Json overview_of(const Serving& serving) {
   return serving.cloud.read([&](Work& work) {
-    const Totals totals = count_totals(work.database, work.now);
+    const Totals totals = totals_of(work);
     Json overview = Json::object({{"now", work.now},
                                   {"issuer", work.keys.key_list(work.database).issuer},
                                   {"version", build_info::version()},
@@ -50,8 +62,7 @@ Json overview_of(const Serving& serving) {
 }
 
 std::string metrics_of(const Serving& serving) {
-  const Totals totals =
-      serving.cloud.read([](Work& work) { return count_totals(work.database, work.now); });
+  const Totals totals = serving.cloud.read(totals_of);
   output::Metrics metrics;
   metrics.gauge("leasehold_cloud_build_info", "The release.")
       .add(1, {{"version", build_info::version()}});

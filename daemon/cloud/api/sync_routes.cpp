@@ -19,7 +19,8 @@ bool takes_key(Action action) { return action == Action::pair || action == Actio
 int status_for(Action action, const std::string& code) {
   static const std::map<std::string, int> statuses{
       {"bad_request", 400},    {"unauthorized", 401},  {"not_found", 404},
-      {"already_paired", 409}, {"single_device", 409}, {"migration_limit", 429}};
+      {"already_paired", 409}, {"single_device", 409}, {"migration_limit", 429},
+      {"wrong_vendor", 409},   {"vendor_clock", 503},  {"records_behind", 503}};
   if (code == "expired" && takes_key(action)) {
     return 410;
   }
@@ -43,9 +44,8 @@ Error refuse_unproven(Cloud& cloud, Action action, const std::string& typed_key)
   });
 }
 
-// The other members of the body are for people and proxies. Only the proof is believed.
-Result<protocol::SignedRequest> read_proof(Cloud& cloud, Action action, const std::string& text) {
-  LEASEHOLD_TRY(body, Json::parse(text));
+// The other members of the body are for people and proxies. Only what is signed is believed.
+Result<protocol::SignedRequest> read_proof(Cloud& cloud, Action action, const Json& body) {
   Fields fields(body);
   const std::string proof = fields.text_or("proof");
   const std::string typed_key = fields.text_or("license_key");
@@ -95,9 +95,11 @@ http::Route exchange_route(Cloud& cloud, http::RateLimiter& wrong_keys, Action a
   http::Route route{
       .method = "POST", .path = protocol::route_for(action), .body_limit = request_limit};
   route.handler = [&cloud, &wrong_keys, action](const http::Request& request) {
-    const auto proof = read_proof(cloud, action, request.body);
-    const Outcome outcome = proof ? answer_request(cloud, *proof, request.peer.client)
-                                  : Outcome{.refusal = proof.error()};
+    const auto body = Json::parse(request.body);
+    const auto proof = body ? read_proof(cloud, action, *body) : body.error();
+    const Outcome outcome =
+        proof ? answer_request(cloud, *proof, request.peer.client, Fields(*body).text_or("token"))
+              : Outcome{.refusal = proof.error()};
     if (takes_key(action) && outcome.refusal && outcome.refusal->code == "not_found") {
       wrong_keys.count(request.peer.client);
     }

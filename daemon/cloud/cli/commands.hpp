@@ -22,7 +22,9 @@ std::vector<cli::Command> spreadsheet_commands();
 std::vector<cli::Command> offboarding_commands();
 // orders, dismiss-order
 std::vector<cli::Command> order_commands();
-// backup, restore, and those that give admins access
+// backup, restore, recover
+std::vector<cli::Command> recovery_commands();
+// Those that give admins access.
 std::vector<cli::Command> operating_commands();
 
 }  // namespace leasehold::cloud

@@ -106,12 +106,14 @@ std::vector<cli::Option> term_options(bool for_issue) {
                   {"max-lease-ttl", "DURATION", "The longest lifetime of a lease (1h)"},
                   {"no-early-return", "", "A borrowed seat stays counted until its end"},
                   {"single-device", "", "For one machine, with no site"},
+                  {"movable", "", "The site's hardware is not compared, as for one in a container"},
                   {"reason", "TEXT", "Why, for the audit trail"}});
   if (!for_issue) {
     options.insert(options.end(),
                    {{"remove-feature", "NAME", "Take a feature away", Use::repeatable},
                     {"remove-quota", "NAME", "Take a quota away", Use::repeatable},
-                    {"early-return", "", "A borrowed seat may be returned early again"}});
+                    {"early-return", "", "A borrowed seat may be returned early again"},
+                    {"no-movable", "", "The site's hardware is compared again"}});
   }
   return options;
 }
@@ -147,6 +149,9 @@ Result<Json> read_term_options(const cli::Arguments& arguments) {
   }
   if (arguments.has("no-early-return") || arguments.has("early-return")) {
     fields.set("early_return", !arguments.has("no-early-return"));
+  }
+  if (arguments.has("movable") || arguments.has("no-movable")) {
+    fields.set("movable", !arguments.has("no-movable"));
   }
   if (arguments.has("single-device")) {
     fields.set("single_device", true);

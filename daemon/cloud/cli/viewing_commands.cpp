@@ -65,6 +65,7 @@ std::string details_text(const Json& details) {
                            "cluster_size",
                            "max_lease_ttl",
                            "single_device",
+                           "movable",
                            "migration_approved",
                            "site_id"}) {
     terms.add({name, cli::cell_of(fields, name)});

@@ -3,6 +3,7 @@
 #include "common/base/files.hpp"
 #include "common/base/text.hpp"
 #include "daemon/cloud/store/audit.hpp"
+#include "daemon/cloud/store/times.hpp"
 
 namespace leasehold::cloud {
 
@@ -22,6 +23,11 @@ Work Cloud::begin(Actor actor) {
   actor.reason = printable(actor.reason);
   const PreciseTime now = clock_.precise_now();
   return {database_, keys_, now, std::chrono::floor<Seconds>(now), std::move(actor)};
+}
+
+void Cloud::finish(store::Transaction& transaction, const Work& work) {
+  note_time(database_, work.now);
+  transaction.commit();
 }
 
 Status Cloud::create(const std::string& folder, const std::string& passphrase,

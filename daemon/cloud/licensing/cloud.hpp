@@ -53,7 +53,7 @@ class Cloud {
     Work work = begin(std::move(actor));
     auto result = action(work);
     if (result) {
-      transaction.commit();
+      finish(transaction, work);
     }
     return result;
   }
@@ -83,6 +83,7 @@ class Cloud {
   Cloud(const std::string& folder, Database database, const std::string& passphrase,
         const Clock& clock);
   Work begin(Actor actor);
+  void finish(store::Transaction& transaction, const Work& work);
 
   const std::string folder_;
   const Clock& clock_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/time_text.hpp"
+#include "daemon/cloud/licensing/facts.hpp"
 #include "daemon/cloud/store/audit.hpp"
 #include "daemon/cloud/store/devices.hpp"
 #include "daemon/cloud/store/licenses.hpp"
@@ -59,7 +60,7 @@ Result<bool> bind_machine(Work& work, License& license, const std::string& machi
                     license.id);
       }
       license.migration_approved = false;
-      save_license(work.database, license);
+      record_license(work, license);
     }
     present->replaced_at = work.now;
     save_device(work.database, *present);
@@ -82,6 +83,7 @@ Result<DeviceOutcome> validate_in(Work& work, const protocol::DeviceRequest& req
     return fail("not_found", "this key is for a license server; use 'leasehold pair' there");
   }
   const bool by_file = address.empty();
+  mend_start(work, *license);
   const Status in_force = check_in_force(*license, work.now);
   const Result<bool> moved =
       in_force ? bind_machine(work, *license, request.machine_id, by_file) : in_force.error();

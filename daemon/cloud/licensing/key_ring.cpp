@@ -1,5 +1,6 @@
 #include "daemon/cloud/licensing/key_ring.hpp"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "common/base/encoding.hpp"
@@ -9,19 +10,48 @@
 #include "common/crypto/sealing.hpp"
 #include "daemon/cloud/store/licenses.hpp"
 #include "daemon/cloud/store/sites.hpp"
+#include "daemon/cloud/store/times.hpp"
+#include "daemon/cloud/store/versions.hpp"
 
 namespace leasehold::cloud {
 
+namespace {
+
+void add_shown_keys(Database& database, protocol::KeyList& list) {
+  for (const Shown& shown : all_shown(database)) {
+    if (shown.fact != signing_key_fact && shown.fact != withdrawn_fact) {
+      continue;
+    }
+    list.version = std::max(list.version, shown.version);
+    if (shown.fact == withdrawn_fact && !list.is_withdrawn(shown.id)) {
+      list.withdrawn.push_back(shown.id);
+    } else if (shown.fact == signing_key_fact &&
+               std::ranges::count(list.keys, shown.id, &crypto::PublicKey::id) == 0) {
+      list.keys.push_back(*crypto::PublicKey::from_jwk(shown.value));
+    }
+    erase_shown(database, shown);
+  }
+  std::erase_if(list.keys, [&](const auto& key) { return list.is_withdrawn(key.id()); });
+}
+
+}  // namespace
+
 int64_t next_version(int64_t previous, PreciseTime now) {
-  return std::max(previous + 1, now.time_since_epoch().count());
+  const int64_t by_clock = now.time_since_epoch().count();
+  // While versions are far ahead of the clock, a restored cloud would count up through the very
+  // numbers that it has lost, and take those documents for its own.
+  const bool is_far_ahead = previous > by_clock + Milliseconds(Hours(1)).count();
+  const auto stride = is_far_ahead ? static_cast<int64_t>(crypto::random_fraction() * 65'536) : 0;
+  return std::max(previous + 1 + stride, by_clock);
 }
 
 int64_t revocations_version(Database& database) {
   return parse_integer(read_setting(database, "revocations_version")).value_or(0);
 }
 
-int64_t bump_revocations(Database& database, PreciseTime now) {
-  const int64_t version = next_version(revocations_version(database), now);
+int64_t bump_revocations(Database& database, PreciseTime now, int64_t above) {
+  const int64_t version = next_version(std::max(revocations_version(database), above), now);
+  add_list_version(database, version);
   write_setting(database, "revocations_version", std::to_string(version));
   return version;
 }
@@ -60,10 +90,14 @@ Status KeyRing::rotate(Database& database, const std::string& root_key_file, boo
     return fail("bad_key", "{} is not the private half of {}", root_key_file, public_root_file());
   }
   protocol::KeyList list = key_list(database);
+  add_shown_keys(database, list);
   if (compromised) {
     for (const crypto::PublicKey& key : std::exchange(list.keys, {})) {
       list.withdrawn.push_back(key.id());
     }
+  }
+  for (const std::string& key_id : list.withdrawn) {
+    erase_shown_signed_by(database, key_id);
   }
   return add_signing_key(database, std::move(list), root_key, now);
 }
@@ -137,13 +171,18 @@ const crypto::PrivateKey& KeyRing::signing_key(Database& database) {
 
 std::shared_ptr<const protocol::RevocationList> KeyRing::revocations(Database& database, Time now) {
   const int64_t version = revocations_version(database);
-  if (!revocations_ || revocations_->version != version) {
-    protocol::RevocationList list{.version = version,
-                                  .revoked = license_ids_with(database, LicenseStatus::revoked),
-                                  .suspended = license_ids_with(database, LicenseStatus::suspended),
-                                  .superseded = ended_site_ids(database),
-                                  .keys = key_list(database),
-                                  .signed_at = now};
+  if (!revocations_ || revocations_->version != version || revocations_->signed_at > now) {
+    const Time agreed = latest_agreed_time(database).value_or(now);
+    protocol::RevocationList list{
+        .version = version,
+        .revoked = license_ids_with(database, LicenseStatus::revoked),
+        .suspended = license_ids_with(database, LicenseStatus::suspended),
+        .superseded = ended_site_ids(database),
+        .keys = key_list(database),
+        .signed_at = now,
+        .changed = versions_of_fact(database, status_fact),
+        .left = versions_of_fact(database, left_fact),
+        .agreed_at = std::min<Time>(now, agreed + protocol::clock_tolerance)};
     list.compact = list.sign(signing_key(database));
     revocations_ = std::make_shared<const protocol::RevocationList>(std::move(list));
   }

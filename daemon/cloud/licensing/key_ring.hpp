@@ -27,7 +27,8 @@ class KeyRing {
   Status create(Database& database, const std::string& issuer, crypto::Algorithm algorithm,
                 PreciseTime now);
 
-  // Makes a new signing key current. With `compromised`, every earlier one is withdrawn.
+  // Makes a new signing key current. With `compromised`, every earlier one is withdrawn. Keys that
+  // sites have shown, of rotations that the records have lost, count as earlier ones.
   Status rotate(Database& database, const std::string& root_key_file, bool compromised,
                 PreciseTime now);
   // Call once a rotation is committed.
@@ -37,7 +38,7 @@ class KeyRing {
   const crypto::PublicKey& root();
   const protocol::KeyList& key_list(Database& database);
   const crypto::PrivateKey& signing_key(Database& database);
-  // Signed once for each version.
+  // Signed once for each version, and again if the clock has gone back since.
   std::shared_ptr<const protocol::RevocationList> revocations(Database& database, Time now);
 
   // See crypto::seal. Seal only in a transaction that writes, so that one process makes the key.
@@ -63,11 +64,16 @@ class KeyRing {
   std::shared_ptr<const protocol::RevocationList> revocations_;
 };
 
-// The next version or serial. It follows the clock, so it still rises after a restore from backup.
+// The facts that sites can show of the vendor's keys, by a key's id.
+inline const std::string signing_key_fact = "signing_key";
+inline const std::string withdrawn_fact = "withdrawn";
+
+// The next version or serial. It follows the clock, so that what is done after a restore from
+// backup comes after what was lost.
 int64_t next_version(int64_t previous, PreciseTime now);
 
 int64_t revocations_version(Database& database);
 // Call after any change to what the list holds. Returns the new version.
-int64_t bump_revocations(Database& database, PreciseTime now);
+int64_t bump_revocations(Database& database, PreciseTime now, int64_t above = 0);
 
 }  // namespace leasehold::cloud

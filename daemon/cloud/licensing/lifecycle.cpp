@@ -6,6 +6,7 @@
 #include "common/mail/mail.hpp"
 #include "common/protocol/sync_request.hpp"
 #include "daemon/cloud/licensing/departure.hpp"
+#include "daemon/cloud/licensing/facts.hpp"
 #include "daemon/cloud/licensing/letters.hpp"
 #include "daemon/cloud/licensing/placement.hpp"
 
@@ -34,7 +35,7 @@ Result<License> apply_and_audit(Work& work, const License& before, const Json& f
                                 const char* action) {
   License license = before;
   LEASEHOLD_CHECK(apply_fields(license, fields, work.now));
-  save_license(work.database, license);
+  record_license(work, license);
   std::string changes = protocol::describe_differences(fields_of(before), fields_of(license));
   if (!changes.empty()) {
     work.audit(action, license.id, license.site_id, std::move(changes));
@@ -74,7 +75,7 @@ Status add_license(Work& work, License& license, const Json& fields, Origin orig
     return fail("bad_request",
                 "'seats' must be at least 1, unless the license is for trials or quotas");
   }
-  save_license(work.database, license);
+  record_license(work, license);
   work.audit(
       origin == Origin::issued ? "issued" : "imported", license.id, {},
       fmt::format("{} of {} for {}", count_of(terms.seats, "seat"), terms.product, terms.org_id));
@@ -95,7 +96,7 @@ Result<IssuedLicense> reissue_key(Work& work, const std::string& id) {
              fmt::format("{} -> {}", license.masked_key, key.masked()));
   license.key_hash = key.stored_hash();
   license.masked_key = key.masked();
-  save_license(work.database, license);
+  record_license(work, license);
   return IssuedLicense{license, key, mail_key(work, license, key)};
 }
 
@@ -135,8 +136,8 @@ Result<License> set_license_status(Work& work, const std::string& id, LicenseSta
   if (work.actor.reason.size() > protocol::max_reason_bytes) {
     return fail("bad_request", "the reason must be at most {} bytes", protocol::max_reason_bytes);
   }
-  // Even when nothing changes here: after a restore from backup, sites may hold a newer list.
-  const int64_t version = bump_revocations(work.database, work.precise_now);
+  // Even when nothing changes here: after a restore from backup, sites may have heard otherwise.
+  const int64_t version = stamp_status(work, id, status == LicenseStatus::revoked);
   if (license.status == status) {
     return std::move(license);
   }
@@ -146,7 +147,7 @@ Result<License> set_license_status(Work& work, const std::string& id, LicenseSta
   }
   license.status = status;
   license.status_reason = resumed ? "" : work.actor.reason;
-  save_license(work.database, license);
+  record_license(work, license);
   const std::string action(resumed ? "resumed" : license_status_name(status));
   work.audit(action, license.id, license.site_id);
   if (!resumed && !license.site_id.empty()) {
@@ -162,7 +163,7 @@ Result<License> set_license_status(Work& work, const std::string& id, LicenseSta
 Result<License> approve_migration(Work& work, const std::string& id) {
   LEASEHOLD_TRY(license, load_unrevoked(work, id));
   license.migration_approved = true;
-  save_license(work.database, license);
+  record_license(work, license);
   work.audit("migration_approved", license.id, license.site_id);
   return std::move(license);
 }

@@ -2,6 +2,7 @@
 
 #include "common/base/text.hpp"
 #include "common/http/url.hpp"
+#include "daemon/cloud/licensing/facts.hpp"
 #include "daemon/cloud/store/outbox.hpp"
 
 namespace leasehold::cloud {
@@ -10,7 +11,7 @@ namespace {
 void free_license(Work& work, License& license, std::string_view by) {
   end_pairing(work.database, license.id, work.now, by);
   license.site_id.clear();
-  save_license(work.database, license);
+  record_license(work, license);
 }
 
 }  // namespace
@@ -21,7 +22,7 @@ void place_license(Work& work, License& license, Pairing pairing) {
   add_pairing(work.database, pairing);
   license.site_id = pairing.site_id;
   license.migration_approved = license.migration_approved && !pairing.is_move;
-  save_license(work.database, license);
+  record_license(work, license);
   work.audit(pairing.is_move ? "migrated" : "paired", license.id, license.site_id);
 }
 
@@ -40,24 +41,35 @@ Status assign_to_site(Work& work, License& license, const std::string& site_id) 
   }
   if (site_id.empty()) {
     work.audit("unpaired", license.id, license.site_id);
-    free_license(work, license, "assign");
+    take_from_site(work, license, "assign");
   } else {
     place_license(work, license, {.site_id = site_id, .how = "assign"});
   }
   return {};
 }
 
+void take_from_site(Work& work, License& license, std::string_view by) {
+  const std::string site_id = license.site_id;
+  free_license(work, license, by);
+  publish_departure(work, license.id);
+  const int64_t version = revocations_version(work.database);
+  add_notice(work.database, {license.id, site_id, "moved", version, work.now});
+  nudge_site(work, site_id, version);
+}
+
 void end_site(Work& work, Site& site, SiteStatus status) {
   site.status = status;
   site.ended_at = work.now;
   save_site(work.database, site);
-  const int64_t version = bump_revocations(work.database, work.precise_now);
   const bool superseded = status == SiteStatus::superseded;
+  const int64_t version = stamp_status(work, site.id, superseded);
   for (License& license : licenses_at_site(work.database, site.id)) {
     work.audit(std::string(site_status_name(status)), license.id, site.id);
     free_license(work, license, superseded ? "migrate" : "unpair");
     if (superseded) {
       add_notice(work.database, {license.id, site.id, "superseded", version, work.now});
+    } else {
+      publish_departure(work, license.id);  // the site may pair again, without it
     }
   }
   if (superseded) {

@@ -16,6 +16,9 @@ void place_license(Work& work, License& license, Pairing pairing);
 // The vendor's own doing, which counts as no move. An empty `site_id` frees the license.
 Status assign_to_site(Work& work, License& license, const std::string& site_id);
 
+// Frees one license of a site that goes on with its others.
+void take_from_site(Work& work, License& license, std::string_view by);
+
 // Frees all of a site's licenses, and puts the site on the revocation list.
 void end_site(Work& work, Site& site, SiteStatus status);
 

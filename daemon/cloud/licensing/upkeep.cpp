@@ -8,6 +8,7 @@
 #include "common/base/time_text.hpp"
 #include "common/protocol/standing.hpp"
 #include "daemon/cloud/licensing/departure.hpp"
+#include "daemon/cloud/licensing/facts.hpp"
 #include "daemon/cloud/licensing/letters.hpp"
 #include "daemon/cloud/store/devices.hpp"
 #include "daemon/cloud/store/sync_history.hpp"
@@ -55,11 +56,14 @@ void report_if_silent(Work& work, const License& license) {
 
 void look_after(Work& work, License license) {
   if (license.is_live(work.now)) {
+    if (std::exchange(license.marked_expired, false)) {  // by a clock that was ahead
+      record_license(work, license);
+    }
     remind_if_due(work, license);
     report_if_silent(work, license);
   } else if (license.status == LicenseStatus::active && !license.marked_expired) {
     license.marked_expired = true;
-    save_license(work.database, license);
+    record_license(work, license);
     work.audit("expired", license.id, license.site_id,
                "at " + format_time(*license.terms.valid_until));
   }

@@ -4,6 +4,7 @@
 
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
+#include "daemon/cloud/licensing/facts.hpp"
 #include "daemon/cloud/payments/fulfilment.hpp"
 #include "daemon/cloud/payments/invoices.hpp"
 #include "daemon/cloud/store/licenses.hpp"
@@ -139,7 +140,7 @@ std::optional<Order> take_cancellation(StripeEvent& event) {
   if (auto license = find_license(work.database, order.license_id);
       license && !license->cancelled_at) {
     license->cancelled_at = order.cancelled_at;
-    save_license(work.database, *license);
+    record_license(work, *license);
     work.audit("cancelled", license->id, license->site_id, "it runs to its paid end");
   }
   return order;

@@ -41,6 +41,7 @@ constexpr auto all_columns = std::to_array<Column>({
     {"status_reason", Type::identity},
     {"masked_key", Type::identity},
     {"key_hash", Type::identity},
+    {"movable", Type::flag},
 });
 
 std::string bare_name(std::string_view name) {

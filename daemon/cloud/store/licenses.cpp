@@ -43,7 +43,7 @@ void save_license(Database& database, const License& license) {
       "?15, ?16, ?17, ?18, ?19) "
       "ON CONFLICT (id) DO UPDATE SET key_hash = ?2, masked_key = ?3, terms = ?4, email = ?5, "
       "status = ?6, status_reason = ?7, status_at = ?8, site_id = ?9, migration_approved = ?10, "
-      "owner = ?12, company = ?13, price = ?14, notes = ?15, subscription = ?16, "
+      "created_at = ?11, owner = ?12, company = ?13, price = ?14, notes = ?15, subscription = ?16, "
       "cancelled_at = ?17, marked_expired = ?18, org_id = ?19",
       {license.id, license.key_hash, license.masked_key, license.terms.to_json().dump(),
        license.email, license_status_name(license.status), license.status_reason, license.status_at,

@@ -220,10 +220,68 @@ CREATE TABLE ledger (
 CREATE INDEX ledger_by_org ON ledger (org_id);
 )sql";
 
+// What was stopped, let go on or moved before facts had versions gets one here, so that no list
+// from that time outranks it.
+constexpr std::string_view version_2 = R"sql(
+CREATE TABLE versions (
+  id TEXT NOT NULL,
+  fact TEXT NOT NULL,
+  version INTEGER NOT NULL,
+  PRIMARY KEY (id, fact)
+) WITHOUT ROWID;
+CREATE INDEX versions_by_fact ON versions (fact);
+
+CREATE TABLE list_versions (version INTEGER PRIMARY KEY);
+
+CREATE TABLE shown (
+  id TEXT NOT NULL,
+  fact TEXT NOT NULL,
+  version INTEGER NOT NULL,
+  value TEXT NOT NULL,
+  signed_by TEXT NOT NULL,
+  PRIMARY KEY (id, fact)
+) WITHOUT ROWID;
+
+CREATE TABLE borrows (
+  license_id TEXT NOT NULL REFERENCES licenses,
+  lease_id INTEGER NOT NULL,
+  site_id TEXT NOT NULL,
+  count INTEGER NOT NULL,
+  length INTEGER NOT NULL,
+  over_at INTEGER NOT NULL,
+  PRIMARY KEY (license_id, lease_id)
+) WITHOUT ROWID;
+CREATE INDEX borrows_by_site ON borrows (site_id);
+
+INSERT INTO list_versions
+SELECT CAST(value AS INTEGER) FROM settings WHERE name = 'revocations_version'
+UNION SELECT list_version FROM revocation_notices;
+
+INSERT INTO versions
+SELECT id, 'status', (SELECT max(version) FROM list_versions) FROM (
+  SELECT id FROM licenses WHERE status = 'suspended'
+    OR (status = 'active' AND id IN (SELECT license_id FROM audit WHERE action = 'resumed'))
+  UNION SELECT id FROM sites WHERE status = 'unpaired'
+    OR (status = 'active' AND (id IN (SELECT site_id FROM pairings WHERE ended_by = 'unpair')
+                               OR id IN (SELECT site_id FROM syncs WHERE action = 'unpair'))));
+
+INSERT INTO versions
+SELECT license_id, 'left', max(ended_at) * 1000 FROM pairings
+WHERE ended_by IN ('assign', 'unpair') GROUP BY license_id;
+
+INSERT INTO versions
+SELECT license_id, 'site', max(coalesce(ended_at * 1000, at * 1000 + 1)) FROM pairings
+GROUP BY license_id;
+
+INSERT INTO settings
+SELECT 'latest_time', at FROM (SELECT at FROM audit UNION SELECT last_sync_at FROM sites)
+ORDER BY at DESC LIMIT 1;
+)sql";
+
 }  // namespace
 
 const store::Schema& cloud_schema() {
-  static constexpr std::array migrations{version_1};
+  static constexpr std::array migrations{version_1, version_2};
   static constexpr store::Schema schema{"cloud state", 0x4C48'4331, migrations};
   return schema;
 }

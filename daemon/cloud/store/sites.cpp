@@ -52,6 +52,11 @@ std::optional<Site> find_site(Database& database, std::string_view id) {
   });
 }
 
+std::vector<std::string> active_site_ids(Database& database) {
+  return database.all("SELECT id FROM sites WHERE status = 'active' ORDER BY id", {},
+                      [](store::Row& row) { return row.text(); });
+}
+
 std::vector<std::string> ended_site_ids(Database& database) {
   return database.all("SELECT id FROM sites WHERE status <> 'active' ORDER BY id", {},
                       [](store::Row& row) { return row.text(); });

@@ -50,6 +50,7 @@ struct Node {
 
 void save_site(Database& database, const Site& site);
 std::optional<Site> find_site(Database& database, std::string_view id);
+std::vector<std::string> active_site_ids(Database& database);
 // Sorted.
 std::vector<std::string> ended_site_ids(Database& database);
 
@@ -61,12 +62,12 @@ std::vector<Node> nodes_of(Database& database, std::string_view site_id);
 struct Pairing {
   std::string license_id;
   std::string site_id;
-  std::string how;  // pair, migrate or assign
+  std::string how;  // pair, migrate, assign or recover
   bool is_move = false;
   std::string reason;
   Time at;
   std::optional<Time> ended_at;
-  std::string ended_by;  // unpair, migrate or assign
+  std::string ended_by;  // unpair, migrate, assign or recover
 };
 
 void add_pairing(Database& database, const Pairing& pairing);

@@ -30,6 +30,15 @@ std::optional<SyncRecord> find_sync(Database& database, std::string_view site_id
                       read_sync);
 }
 
+bool has_nonce(Database& database, std::string_view site_id, std::string_view nonce) {
+  return database.integer("SELECT count(*) FROM syncs WHERE site_id = ? AND nonce = ?",
+                          {site_id, nonce}) > 0;
+}
+
+bool has_reply(Database& database, std::string_view reply_hash) {
+  return database.integer("SELECT count(*) FROM syncs WHERE reply_hash = ?", {reply_hash}) > 0;
+}
+
 bool counter_had_other_nonce(Database& database, std::string_view site_id, int64_t counter,
                              std::string_view nonce) {
   return database.integer(
@@ -92,6 +101,18 @@ bool close_flag(Database& database, int64_t id, std::string_view site_id, Time n
   return database.execute(
              "UPDATE flags SET cleared_at = ? WHERE id = ? AND site_id = ? AND cleared_at IS NULL",
              {now, id, site_id}) > 0;
+}
+
+void close_flags_of_kind(Database& database, std::string_view kind, Time now) {
+  database.execute("UPDATE flags SET cleared_at = ? WHERE kind = ? AND cleared_at IS NULL",
+                   {now, kind});
+}
+
+bool was_flag_cleared(Database& database, const Flag& flag) {
+  return database.integer(
+             "SELECT count(*) FROM flags WHERE site_id = ? AND kind = ? AND detail = ? "
+             "AND cleared_at IS NOT NULL",
+             {flag.site_id, flag.kind, flag.detail}) > 0;
 }
 
 void add_notice(Database& database, const RevocationNotice& notice) {

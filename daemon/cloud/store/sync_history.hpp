@@ -30,6 +30,8 @@ struct SyncRecord {
 // Also drops the site's records that are older than sync_history_kept.
 void add_sync(Database& database, const SyncRecord& record);
 std::optional<SyncRecord> find_sync(Database& database, std::string_view site_id, int64_t serial);
+bool has_nonce(Database& database, std::string_view site_id, std::string_view nonce);
+bool has_reply(Database& database, std::string_view reply_hash);
 bool counter_had_other_nonce(Database& database, std::string_view site_id, int64_t counter,
                              std::string_view nonce);
 // Newest first.
@@ -65,11 +67,15 @@ std::vector<Flag> open_flags_of(Database& database, std::string_view site_id);
 // False if the site has no such open flag.
 bool close_flag(Database& database, int64_t id, std::string_view site_id, Time now);
 
+void close_flags_of_kind(Database& database, std::string_view kind, Time now);
+// Whether this very flag was raised before, and cleared.
+bool was_flag_cleared(Database& database, const Flag& flag);
+
 // A site was told to stop, and may have confirmed that it heard.
 struct RevocationNotice {
   std::string license_id;
   std::string site_id;
-  std::string kind;  // revoked, suspended or superseded
+  std::string kind;  // revoked, suspended, superseded or moved
   int64_t list_version = 0;
   Time at;
   std::optional<Time> confirmed_at;

@@ -22,6 +22,8 @@ struct Totals {
   int64_t outbox_failed = 0;
   int64_t order_problems = 0;
   int64_t credentials_failed = 0;
+  int64_t to_recover = 0;
+  int64_t clock_behind_seconds = 0;
 };
 
 Totals count_totals(Database& database, Time now);

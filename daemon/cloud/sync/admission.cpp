@@ -1,19 +1,17 @@
 #include <algorithm>
 
+#include "common/base/text.hpp"
 #include "common/protocol/license_key.hpp"
+#include "daemon/cloud/licensing/facts.hpp"
 #include "daemon/cloud/sync/visit.hpp"
 
 namespace leasehold::cloud {
 namespace {
 
-constexpr int64_t automatic_moves_a_year = 2;
+constexpr size_t automatic_moves_a_year = 2;
 constexpr Days longest_grace_for_automatic_move{30};
 
-int64_t moves_in_last_year(Work& work, const License& license) {
-  return std::ranges::count_if(pairings_of(work.database, license.id), [&](const Pairing& pairing) {
-    return pairing.is_move && pairing.at > work.now - Days(365);
-  });
-}
+constexpr Days move_window{365};
 
 // `named` is the license whose key was given, and `moving` all that would move with it.
 Status check_move(Work& work, const License& named, const std::vector<License>& moving) {
@@ -22,7 +20,7 @@ Status check_move(Work& work, const License& named, const std::vector<License>& 
   }
   for (const License& license : moving) {
     std::string why;
-    if (moves_in_last_year(work, license) >= automatic_moves_a_year) {
+    if (free_move_at(work, license)) {
       why = "the license has already moved twice within a year";
     } else if (!license.site_id.empty() && license.terms.grace > longest_grace_for_automatic_move) {
       why =
@@ -48,7 +46,7 @@ void welcome(Visit& visit) {
     // It starts again as this one machine, and any others are enrolled anew.
     visit.site.cluster_id.clear();
     remove_nodes(visit.work.database, visit.site.id);
-    bump_revocations(visit.work.database, visit.work.precise_now);
+    stamp_status(visit.work, visit.site.id, false);
   }
   visit.is_other_machine = false;
   save_site(visit.work.database, visit.site);
@@ -58,21 +56,46 @@ void welcome(Visit& visit) {
 void place_here(Visit& visit, License& license, bool is_move) {
   place_license(visit.work, license,
                 {.site_id = visit.site.id,
-                 .how = std::string(protocol::action_name(visit.request.action)),
+                 .how = std::string(protocol::action_name(
+                     visit.request.only ? protocol::Action::migrate : visit.request.action)),
                  .is_move = is_move,
                  .reason = visit.request.reason});
+}
+
+Status take_one_license(Visit& visit, License& license) {
+  LEASEHOLD_CHECK(check_move(visit.work, license, {license}));
+  visit.remarks.push_back(
+      fmt::format("{} stops lending {} when it hears of the move, and keeps its other licenses",
+                  license.site_id, license.terms.product));
+  take_from_site(visit.work, license, "migrate");
+  welcome(visit);
+  place_here(visit, license, true);
+  return {};
 }
 
 // The old site is superseded as a whole, so all of its licenses move.
 Status take_from_other_site(Visit& visit, const License& named) {
   Work& work = visit.work;
-  if (visit.request.action != protocol::Action::migrate) {
-    return fail("already_paired",
-                "the license is paired with another site; unpair that one, or move the license "
-                "here with 'leasehold migrate'");
-  }
   std::vector<License> moving = licenses_at_site(work.database, named.site_id);
+  std::vector<std::string> others;
+  for (const License& license : moving) {
+    if (license.id != named.id) {
+      others.push_back(fmt::format("{} ({})", license.terms.product, license.id));
+    }
+  }
+  if (visit.request.action != protocol::Action::migrate) {
+    return fail(
+        "already_paired",
+        "the license is paired with another site; unpair that one, or move this license alone "
+        "with 'leasehold migrate KEY --only'. Without --only{}, that whole site stops{}",
+        visit.is_old_release() ? ", which needs release 0.3" : "",
+        others.empty() ? "" : ", and this comes too: " + join(others, ", "));
+  }
   LEASEHOLD_CHECK(check_move(work, named, moving));
+  if (!others.empty()) {
+    visit.remarks.push_back(fmt::format("{} stops as a whole, so this moved here too: {}",
+                                        named.site_id, join(others, ", ")));
+  }
   Site old_site = find_site(work.database, named.site_id).value();
   end_site(work, old_site, SiteStatus::superseded);
   welcome(visit);
@@ -96,6 +119,20 @@ Status take_free_license(Visit& visit, License& license) {
 
 }  // namespace
 
+std::optional<Time> free_move_at(Work& work, const License& license) {
+  std::vector<Time> counted_until;
+  for (const Pairing& pairing : pairings_of(work.database, license.id)) {
+    if (pairing.is_move && pairing.at + move_window > work.now) {
+      counted_until.push_back(pairing.at + move_window);
+    }
+  }
+  if (license.migration_approved || counted_until.size() < automatic_moves_a_year) {
+    return std::nullopt;
+  }
+  std::ranges::sort(counted_until, std::greater());
+  return counted_until[automatic_moves_a_year - 1];
+}
+
 Result<License> admit(Visit& visit) {
   auto license = find_license_by_key(
       visit.work.database, protocol::LicenseKey::stored_hash_of_proof(visit.request.key_proof));
@@ -114,7 +151,8 @@ Result<License> admit(Visit& visit) {
   if (license->site_id.empty()) {
     LEASEHOLD_CHECK(take_free_license(visit, *license));
   } else if (license->site_id != visit.site.id) {
-    LEASEHOLD_CHECK(take_from_other_site(visit, *license));
+    LEASEHOLD_CHECK(visit.request.only ? take_one_license(visit, *license)
+                                       : take_from_other_site(visit, *license));
   }
   visit.site.paired_counter = std::max(visit.site.paired_counter, visit.request.counter);
   return std::move(*license);

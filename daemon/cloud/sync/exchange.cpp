@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
 #include "common/crypto/digest.hpp"
+#include "daemon/cloud/store/sync_history.hpp"
 #include "daemon/cloud/sync/visit.hpp"
 
 namespace leasehold::cloud {
@@ -20,10 +22,20 @@ Visit identify(Work& work, const protocol::SignedRequest& signed_request,
     // A file that was written before the site became a cluster may still be on its way.
     const bool left_cluster = !site.cluster_id.empty() && site.cluster_id != request.cluster_id &&
                               (is_newest || !request.cluster_id.empty());
-    const bool moved =
-        left_cluster ||
-        protocol::compare_hardware(node->hardware, request.hardware).is_other_machine;
-    return {work, request, address, std::move(*node), std::move(site), true, is_newest, moved};
+    const auto hardware = protocol::compare_hardware(node->hardware, request.hardware);
+    const bool moved = left_cluster || (hardware.is_other_machine && !is_movable(work, site.id));
+    const bool is_fork =
+        counter_had_other_nonce(work.database, site.id, request.counter, request.nonce);
+    return {work,
+            request,
+            address,
+            std::move(*node),
+            std::move(site),
+            true,
+            is_newest,
+            moved,
+            left_cluster ? std::vector<std::string>() : hardware.changed_parts,
+            is_fork};
   }
   Site site{.id = crypto::random_id("site"), .created_at = work.now, .last_sync_at = work.now};
   Node node{signed_request.site_key, site.id, request.install_id, request.hardware};
@@ -70,14 +82,35 @@ Status carry_out(Visit& visit, Outcome& outcome) {
   return check_any_live(licenses_at_site(visit.work.database, visit.site.id), visit.work.now);
 }
 
+Status check_safeguards(Visit& visit, const std::string& token) {
+  LEASEHOLD_CHECK(check_vendor(visit));
+  LEASEHOLD_CHECK(check_clock(visit));
+  return check_records(visit, token);
+}
+
 bool concerns_standing(const Visit& visit, const Error& refusal) {
   if (visit.request.action == Action::sync) {
     return visit.is_known;
+  }
+  // The reply lets a site that was restored catch up, so that its next try gets through.
+  if (visit.request.action == Action::unpair && visit.is_known &&
+      !has_nonce(visit.work.database, visit.site.id, visit.request.nonce)) {
+    return true;
   }
   return refusal.code == "superseded" || refusal.code == "fingerprint_mismatch";
 }
 
 }  // namespace
+
+bool is_movable(Work& work, const std::string& site_id) {
+  std::vector<License> licenses = licenses_at_site(work.database, site_id);
+  const auto is_live = [&](const License& license) { return license.is_live(work.now); };
+  if (std::ranges::any_of(licenses, is_live)) {
+    std::erase_if(licenses, std::not_fn(is_live));
+  }
+  return !licenses.empty() &&
+         std::ranges::all_of(licenses, [](const License& each) { return each.terms.movable; });
+}
 
 Status check_usable(const License& license, Time now) {
   if (license.is_live(now)) {
@@ -100,19 +133,28 @@ Status check_site(const Visit& visit) {
         visit.site.status == SiteStatus::unpaired ? "was unpaired" : "was replaced by a migration");
   }
   if (visit.is_other_machine) {
-    return fail(
-        "fingerprint_mismatch",
-        "this is not the machine, or the cluster, that was paired; run 'leasehold migrate' on it");
+    return visit.changed_parts.empty()
+               ? fail("fingerprint_mismatch",
+                      "this is not the cluster that was paired; run 'leasehold migrate' on it")
+               : fail("fingerprint_mismatch",
+                      "this is not the machine that was paired (changed: {}); run 'leasehold "
+                      "migrate' on "
+                      "it. For a site in a container, the vendor can set --movable",
+                      join(visit.changed_parts, ", "));
   }
   return {};
 }
 
 Outcome answer_request(Cloud& cloud, const protocol::SignedRequest& signed_request,
-                       const std::string& address) {
+                       const std::string& address, const std::string& token) {
   // A refusal is an outcome, and what was recorded on the way to it is kept.
   return *cloud.write({"site", signed_request.request.reason}, [&](Work& work) -> Result<Outcome> {
     Visit visit = identify(work, signed_request, address);
     Outcome outcome{.at = work.now};
+    if (const Status status = check_safeguards(visit, token); !status) {
+      outcome.refusal = status.error();
+      return outcome;
+    }
     if (const Status status = carry_out(visit, outcome); !status) {
       outcome.refusal = status.error();
     }

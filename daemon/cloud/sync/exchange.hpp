@@ -11,7 +11,7 @@ namespace leasehold::cloud {
 // What a request came to. A refusal that changes the site's standing has a bundle too.
 struct Outcome {
   // not_found, already_paired, expired, revoked, suspended, superseded, fingerprint_mismatch,
-  // migration_limit or single_device
+  // migration_limit, single_device, wrong_vendor, vendor_clock or records_behind
   std::optional<Error> refusal;
   std::string bundle;
   std::string site_id;
@@ -22,11 +22,13 @@ struct Outcome {
   // The terms differ from those in the last reply that the site holds.
   bool renewed = false;
   Time at;
+  std::vector<std::string> remarks;
 };
 
 // The vendor's half of every exchange, online and by file. `address` is empty for a file.
-// Answering a request again repeats none of its effects, and gives a fresh reply.
+// Answering a request again repeats none of its effects, and gives a fresh reply. `token` is an
+// entitlement that came beside the request.
 Outcome answer_request(Cloud& cloud, const protocol::SignedRequest& signed_request,
-                       const std::string& address);
+                       const std::string& address, const std::string& token = {});
 
 }  // namespace leasehold::cloud

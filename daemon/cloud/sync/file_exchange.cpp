@@ -4,6 +4,7 @@
 #include "common/base/time_text.hpp"
 #include "common/protocol/exchange_file.hpp"
 #include "daemon/cloud/licensing/device_validation.hpp"
+#include "daemon/cloud/recovery/findings.hpp"
 
 namespace leasehold::cloud {
 
@@ -50,13 +51,22 @@ Result<FileReply> answer_site_file(Cloud& cloud, std::string_view document) {
   const std::string_view action = protocol::action_name(request.action);
   const std::string status =
       outcome.refusal ? to_upper(outcome.refusal->code) : (outcome.renewed ? "RENEWED" : "OK");
+  std::string summary =
+      fmt::format("Answered the request of {} to {}: {}.", outcome.site_id, action,
+                  outcome.refusal ? printable(outcome.refusal->message) : status);
+  for (const std::string& remark : outcome.remarks) {
+    summary += fmt::format("\n{}.", remark);
+  }
+  if (!cloud.read(all_findings).empty()) {
+    summary += named(
+        "\nYour records have lost something that you signed. Run 'leasehold-cloud recover', "
+        "and then answer this request again.");
+  }
   return FileReply{Json::object({{"action", action},
                                  {"site_id", outcome.site_id},
                                  {"license_id", outcome.license_id},
                                  {"status", status}}),
-                   fmt::format("Answered the request of {} to {}: {}.", outcome.site_id, action,
-                               outcome.refusal ? printable(outcome.refusal->message) : status),
-                   std::move(text)};
+                   std::move(summary), std::move(text)};
 }
 
 }  // namespace

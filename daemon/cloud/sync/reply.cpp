@@ -1,5 +1,7 @@
 #include "common/crypto/digest.hpp"
 #include "common/protocol/bundle.hpp"
+#include "daemon/cloud/licensing/facts.hpp"
+#include "daemon/cloud/store/borrows.hpp"
 #include "daemon/cloud/sync/visit.hpp"
 
 namespace leasehold::cloud {
@@ -12,15 +14,54 @@ Time entitlement_date(const Visit& visit, const License& license) {
   if (license.status != LicenseStatus::active) {
     date = std::min(date, license.status_at);
   }
+  // Such a site would keep its own list, and so never hear. What has run out stops all the same.
+  const bool is_stopped = license.status != LicenseStatus::active || visit.site.ended_at;
+  if (is_stopped && visit.is_old_release() &&
+      visit.request.revocations_version > revocations_version(visit.work.database)) {
+    return std::max<Time>(date - license.terms.grace - license.terms.lock_after - Days(1), Time());
+  }
   return std::min(date, visit.site.ended_at.value_or(date));
 }
 
 std::string terms_hash_of(const std::vector<License>& licenses) {
   std::string all;
   for (const License& license : licenses) {
-    all += license.id + license.terms.to_json().dump();
+    // Hashes from before the term existed are on record.
+    Json terms = license.terms.to_json();
+    all += license.id + (license.terms.movable ? terms : terms.erase("movable")).dump();
   }
   return crypto::sha256_base64url(all);
+}
+
+protocol::Versions entitlement_versions(const Visit& visit, const License& license) {
+  protocol::Versions versions = versions_of(visit.work.database, license.id);
+  versions.erase(status_fact);
+  versions.erase(left_fact);
+  if (license.site_id != visit.site.id) {
+    versions.erase(protocol::site_fact);
+  }
+  return versions;
+}
+
+// Either clock may be wrong, so a borrow is over only when it is by both.
+std::vector<protocol::Borrow> borrows_to_carry(const Visit& visit,
+                                               const std::vector<License>& licenses) {
+  const auto [earliest, latest] = std::minmax(visit.work.now, visit.request.written_at);
+  std::vector<protocol::Borrow> all;
+  for (const License& license : licenses) {
+    const auto found =
+        borrows_elsewhere(visit.work.database, license.id, visit.site.id, earliest, latest);
+    all.insert(all.end(), found.begin(), found.end());
+  }
+  return all;
+}
+
+// A site before 0.3 catches up only with `counter`, which also ends an unpairing that is older. An
+// online request is the site's newest, so there is none in between.
+int64_t counter_to_answer(const Visit& visit) {
+  const bool catches_up = visit.is_old_release() && !visit.address.empty() &&
+                          visit.request.action == protocol::Action::sync;
+  return catches_up ? std::max(visit.request.counter, visit.site.counter) : visit.request.counter;
 }
 
 int64_t usage_acknowledged(const Visit& visit) {
@@ -34,27 +75,38 @@ void reply(Visit& visit, Outcome& outcome) {
   Work& work = visit.work;
   Site& site = visit.site;
   const protocol::SyncRequest& request = visit.request;
-  const auto licenses = site.status == SiteStatus::active
-                            ? licenses_at_site(work.database, site.id)
-                            : licenses_last_at_site(work.database, site.id);
+  auto licenses = site.status == SiteStatus::active ? licenses_at_site(work.database, site.id)
+                                                    : licenses_last_at_site(work.database, site.id);
+  for (License& license : licenses) {
+    mend_start(work, license);
+  }
   const crypto::PrivateKey& key = work.keys.signing_key(work.database);
-  site.serial = next_version(site.serial, work.precise_now);
+  // The site's bare word will do here, as its serials are its own.
+  site.serial =
+      next_version(std::max(site.serial, std::min(request.last_serial, protocol::highest_version)),
+                   work.precise_now);
+  save_site(work.database, site);
 
   protocol::Bundle bundle{.site_id = site.id,
                           .serial = site.serial,
                           .signed_at = work.now,
                           .nonce = request.nonce,
-                          .counter = request.counter,
+                          .counter = counter_to_answer(visit),
                           .unpaired = site.status == SiteStatus::unpaired,
                           .usage_acknowledged = usage_acknowledged(visit),
                           .keys = work.keys.key_list(work.database),
-                          .revocations = work.keys.revocations(work.database, work.now)};
+                          .revocations = work.keys.revocations(work.database, work.now),
+                          .latest_counter = site.counter,
+                          .borrows = borrows_to_carry(visit, licenses),
+                          .remarks = visit.remarks};
+  const bool movable = is_movable(work, site.id);
   for (const Node& node : nodes_of(work.database, site.id)) {
-    bundle.nodes[node.key.id()] = node.hardware;
+    bundle.nodes[node.key.id()] = movable ? protocol::Hardware() : node.hardware;
     for (const License& license : licenses) {
       protocol::Entitlement entitlement{license.id,      site.id,
                                         license.terms,   node.key,
                                         site.cluster_id, entitlement_date(visit, license)};
+      entitlement.versions = entitlement_versions(visit, license);
       entitlement.compact = entitlement.sign(key, bundle.keys.issuer);
       const bool is_chosen =
           outcome.license_id.empty() ? license.is_live(work.now) : outcome.license_id == license.id;
@@ -64,16 +116,17 @@ void reply(Visit& visit, Outcome& outcome) {
         outcome.valid_until = license.terms.valid_until;
       }
       bundle.entitlements.push_back(std::move(entitlement));
-      bundle.notes[license.id] = {license.masked_key, license.status_reason};
+      bundle.notes[license.id] = {license.masked_key, license.status_reason, license.key_hash,
+                                  free_move_at(work, license)};
     }
   }
   outcome.site_id = site.id;
+  outcome.remarks = visit.remarks;
   outcome.bundle = bundle.sign(key);
 
   const std::string terms_hash = terms_hash_of(licenses);
   const auto held = find_sync(work.database, site.id, request.last_serial);
   outcome.renewed = request.last_serial != 0 && (!held || held->terms_hash != terms_hash);
-  save_site(work.database, site);
   add_sync(work.database, {.site_id = site.id,
                            .serial = site.serial,
                            .at = work.now,

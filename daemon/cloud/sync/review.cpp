@@ -1,11 +1,13 @@
 #include "common/base/time_text.hpp"
 #include "common/service/log.hpp"
+#include "daemon/cloud/store/borrows.hpp"
+#include "daemon/cloud/store/times.hpp"
+#include "daemon/cloud/store/versions.hpp"
 #include "daemon/cloud/sync/visit.hpp"
 
 namespace leasehold::cloud {
 namespace {
 
-constexpr Minutes clock_tolerance{5};
 constexpr Days longest_expected_silence{7};
 
 void flag(Visit& visit, const std::string& kind, const std::string& detail) {
@@ -23,11 +25,13 @@ void flag(Visit& visit, const std::string& kind, const std::string& detail) {
 std::string find_fork(const Visit& visit) {
   const protocol::SyncRequest& request = visit.request;
   Database& database = visit.work.database;
-  if (counter_had_other_nonce(database, visit.site.id, request.counter, request.nonce)) {
+  if (visit.is_fork) {
     return fmt::format("two different requests have the number {}", request.counter);
   }
-  if (visit.is_newest ? request.last_serial < visit.site.confirmed_serial
-                      : request.last_serial > visit.site.confirmed_serial) {
+  // A late request may name a reply that is as late, or one that the records have lost.
+  if (visit.is_newest
+          ? request.last_serial < visit.site.confirmed_serial
+          : request.last_serial > visit.site.confirmed_serial && !visit.is_ahead_of_records) {
     return "requests and the replies that they name are out of order";
   }
   const auto named = find_sync(database, visit.site.id, request.last_serial);
@@ -37,16 +41,31 @@ std::string find_fork(const Visit& visit) {
 
 void check_history(Visit& visit) {
   const protocol::SyncRequest& request = visit.request;
-  const Site& site = visit.site;
+  Site& site = visit.site;
   if (const std::string fork = find_fork(visit); !fork.empty()) {
     flag(visit, "forked_chain", fork + "; the site was cloned, or restored from a backup");
+    site.usage_sequence = 0;  // its reports start a chain of their own, which is no second fork
+    disown_borrows_of(visit.work.database, site.id);
+  }
+  if (visit.is_ahead_of_records) {
+    site.usage_sequence = 0;
+    return;
   }
   if (!visit.is_newest) {
     return;
   }
-  if (request.clock_behind || request.written_at < site.last_written_at - clock_tolerance) {
+  if (request.clock_behind ||
+      request.written_at < site.last_written_at - protocol::clock_tolerance) {
     flag(visit, "clock_backwards",
          fmt::format("its clock read {}, which is before a time that it had already seen",
+                     format_time(request.written_at)));
+  }
+  // A site does not let the vendor's date alone overrule its clock, so a person must look.
+  const Time day_later = request.written_at + Days(1);
+  if (!visit.address.empty() && visit.work.now > day_later &&
+      latest_agreed_time(visit.work.database) > day_later) {
+    flag(visit, "clock_backwards",
+         fmt::format("its clock read {}, over a day behind yours and other sites'",
                      format_time(request.written_at)));
   }
   const Seconds silence = visit.work.now - site.last_sync_at;
@@ -80,6 +99,27 @@ void take_usage(Visit& visit) {
   }
 }
 
+// Of licenses that the site has, or had.
+void take_borrows(Visit& visit, const std::vector<protocol::Borrow>& borrows) {
+  Database& database = visit.work.database;
+  erase_borrows_of(database, visit.site.id);
+  std::map<std::string, std::vector<protocol::Borrow>> by_license;
+  for (const protocol::Borrow& borrow : borrows) {
+    by_license[borrow.license_id].push_back(borrow);
+  }
+  const Time at = std::max(visit.work.now, visit.request.written_at);
+  for (const auto& [license_id, reported] : by_license) {
+    const auto pairings = pairings_of(database, license_id);
+    if (std::ranges::count(pairings, visit.site.id, &Pairing::site_id) == 0) {
+      continue;
+    }
+    const bool is_here = find_license(database, license_id).value().site_id == visit.site.id;
+    for (const protocol::Borrow& borrow : reported) {
+      save_borrow(database, visit.site.id, borrow, at, is_here);
+    }
+  }
+}
+
 }  // namespace
 
 void review(Visit& visit) {
@@ -95,10 +135,16 @@ void review(Visit& visit) {
     check_history(visit);
   }
   take_usage(visit);
-  confirm_notices(work.database, site.id, request.revocations_version, work.now);
+  // A list that the records have lost may have a high version, and yet lack the notice.
+  if (has_list_version(work.database, request.revocations_version)) {
+    confirm_notices(work.database, site.id, request.revocations_version, work.now);
+  }
   site.last_sync_at = work.now;
   if (!visit.is_newest) {
     return;
+  }
+  if (request.borrows) {
+    take_borrows(visit, *request.borrows);
   }
   site.counter = request.counter;
   if (request.last_serial <= site.serial) {
@@ -114,6 +160,7 @@ void review(Visit& visit) {
       visit.node.hardware[part] = hashes;
     }
   }
+  visit.node.install_id = request.install_id;
   save_node(work.database, visit.node);
   enrol_nodes(visit);
 }

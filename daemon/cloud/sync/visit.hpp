@@ -21,7 +21,29 @@ struct Visit {
   bool is_newest = true;
   // No part of its hardware matches, or it uses another etcd than the site's cluster does.
   bool is_other_machine = false;
+  std::vector<std::string> changed_parts;
+  // Its number was used before, by another request.
+  bool is_fork = false;
+  // It holds a reply that the vendor signed and the records lack.
+  bool is_ahead_of_records = false;
+
+  std::vector<std::string> remarks;  // for the site's admin
+
+  // A site before 0.3 shows no evidence, believes any date, and drops what a reply lacks.
+  [[nodiscard]] bool is_old_release() const { return request.root.empty(); }
 };
+
+// These three refuse without a signature, before anything is changed, so the site keeps all it has.
+Status check_vendor(const Visit& visit);
+Status check_clock(const Visit& visit);
+// `token` is an entitlement that came beside the request, or empty.
+Status check_records(Visit& visit, const std::string& token);
+
+// Whether all of the site's licenses let it change its hardware.
+bool is_movable(Work& work, const std::string& site_id);
+
+// Until when a move of the license needs approval, because of how often it has moved.
+std::optional<Time> free_move_at(Work& work, const License& license);
 
 // Pairs or migrates, giving the license that the key belongs to.
 Result<License> admit(Visit& visit);

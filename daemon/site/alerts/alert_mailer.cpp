@@ -38,7 +38,8 @@ void AlertMailer::take_up(const std::shared_ptr<Site>& site,
   if (std::exchange(config_, config) != config) {  // a reload may have mended the settings
     retry_at_ = retry_pause_ = Seconds(0);
   }
-  if (loaded_from_.lock() == site) {
+  // A full disk may keep the database from being read, and must be mailed all the same.
+  if (loaded_from_.lock() == site || site->journal().is_failing()) {
     return;
   }
   auto reader = store::Database::open_reader(database_file(config->state));

@@ -38,6 +38,17 @@ void add_standing_alert(std::vector<Alert>& alerts, const Overview& overview,
        explain_standing(overview, license)});
 }
 
+void add_dispute_alert(std::vector<Alert>& alerts, const LicenseView& license) {
+  for (const protocol::Warning& warning : license.standing.warnings) {
+    if (warning.code == "vendor_behind") {
+      alerts.push_back(
+          {fmt::format("{} {}", license.id(), warning.code),
+           fmt::format("the vendor has lost track of the {} license", license.terms().product),
+           warning.message});
+    }
+  }
+}
+
 void add_expiry_alert(std::vector<Alert>& alerts, const LicenseView& license) {
   const auto& end = license.terms().valid_until;
   for (const protocol::Warning& warning : license.standing.warnings) {
@@ -89,6 +100,7 @@ std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing) {
     add_standing_alert(alerts, *use.overview, *license);
   }
   for (const auto& license : use.overview->licenses) {
+    add_dispute_alert(alerts, *license);
     add_expiry_alert(alerts, *license);
   }
   add_overage_alerts(alerts, use);

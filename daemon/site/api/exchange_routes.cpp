@@ -24,7 +24,9 @@ Result<Errand> read_errand(Fields& fields, Action action, const std::string& act
   Errand errand{.action = action,
                 .reason = fields.text_or("reason"),
                 .cloud_url = std::string(trim(fields.text_or("cloud"))),
-                .actor = actor};
+                .actor = actor,
+                .only = action == Action::migrate && fields.flag_or("only", false),
+                .force = fields.flag_or("force", false)};
   if (errand.reason.size() > protocol::max_reason_bytes) {
     fields.reject("reason", fmt::format("must be at most {} bytes", protocol::max_reason_bytes));
   }
@@ -68,8 +70,9 @@ AdminRoute errand_route(Appliance& appliance, Action action) {
     }
     LEASEHOLD_TRY(written, site.syncer().write_request(
                                errand, preview ? Syncer::Purpose::preview : Syncer::Purpose::file));
-    Json answer = Json::object({{"action", protocol::action_name(written.request.action)},
-                                {"contents", crypto::Jws::parse(written.compact)->claims()}});
+    Json answer = Json::object(
+        {{"action", protocol::action_name(errand.only ? action : written.request.action)},
+         {"contents", crypto::Jws::parse(written.compact)->claims()}});
     if (!preview) {
       answer.set("request", request_file(written));
     }

@@ -115,9 +115,14 @@ Response readiness(const std::shared_ptr<Site>& /*site*/, const Request& /*reque
 http::Handler health(Appliance& appliance) {
   return [&appliance](const Request&) {
     const auto site = appliance.site();
-    const bool failing = site && (*site)->journal().is_failing();
-    Json body =
-        Json::object({{"healthy", !failing}, {"storage", failing ? "storage_failed" : "ok"}});
+    std::string_view storage = "ok";
+    if (site && (*site)->journal().is_failing()) {
+      storage = "storage_failed";
+    } else if (site && (*site)->journal().is_stalled()) {
+      storage = "storage_stalled";
+    }
+    const bool failing = storage != "ok";
+    Json body = Json::object({{"healthy", !failing}, {"storage", storage}});
     if (appliance.config()->public_status) {
       body.set("state", site ? (*site)->trust().overview()->state_text() : "standby");
     }

@@ -176,14 +176,17 @@ http::Guard client_guard(Appliance& appliance) {
 
 }  // namespace
 
+std::vector<std::pair<const char*, SiteHandler>> seat_handlers() {
+  return {{"/license/heartbeat", heartbeat},
+          {"/license/validate", validate},
+          {"/license/release", release},
+          {"/trial/validate", trial},
+          {"/license/usage", usage}};
+}
+
 void add_seat_routes(http::Router& router, Appliance& appliance) {
   const http::Guard guard = client_guard(appliance);
-  for (const auto& [path, handler] :
-       {std::pair<const char*, SiteHandler>{"/license/heartbeat", heartbeat},
-        {"/license/validate", validate},
-        {"/license/release", release},
-        {"/trial/validate", trial},
-        {"/license/usage", usage}}) {
+  for (const auto& [path, handler] : seat_handlers()) {
     router.add({.method = "POST",
                 .path = path,
                 .handler = with_site(appliance, handler),

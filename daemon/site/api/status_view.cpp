@@ -40,7 +40,9 @@ Json license_to_json(const LicenseView& license, const Use& use, bool for_admin)
        {"features", protocol::features_to_json(terms.features)},
        {"warnings", warnings_to_json(standing.warnings)}});
   if (for_admin) {
-    result.set("masked_key", license.masked_key).set("reason", license.reason);
+    result.set("masked_key", license.masked_key)
+        .set("reason", license.reason)
+        .set("free_move_at", license.free_move_at);
   }
   return result;
 }
@@ -81,6 +83,12 @@ std::vector<protocol::Warning> status_warnings(Site& site, const Use& use, bool 
         {"storage_failed", fmt::format("The license server cannot write to its storage{}. Held "
                                        "seats keep renewing, but no new ones are granted.",
                                        for_admin ? " (" + site.journal().failure() + ")" : "")});
+  }
+  if (site.journal().is_stalled()) {
+    warnings.insert(warnings.begin(),
+                    {"storage_stalled",
+                     "A write to the license server's storage has not finished. Held seats keep "
+                     "renewing, but new ones wait, and are soon refused."});
   }
   for (const auto& license : use.overview->licenses) {
     const LicenseUse& seats = use.licenses.at(license->id());

@@ -20,6 +20,8 @@ class Site {
   void start();
   // Takes up what a reload can change.
   void configure(const Config& config);
+  // Stores the measurements and the clock floor, as start() does once a minute.
+  void save();
   // Stores what is in memory and ends the threads. Requests that come later fail.
   void stop();
 
@@ -32,7 +34,6 @@ class Site {
  private:
   explicit Site(std::shared_ptr<JournalStore> store)
       : store_(std::move(store)), journal_(*store_) {}
-  void save();
 
   std::shared_ptr<JournalStore> store_;
   Journal journal_;

@@ -10,6 +10,7 @@
 #include "daemon/site/backup/backup.hpp"
 #include "daemon/site/backup/stored_trust.hpp"
 #include "daemon/site/store/housekeeping.hpp"
+#include "daemon/site/store/overlay.hpp"
 #include "daemon/site/store/sqlite_store.hpp"
 
 namespace leasehold::site {
@@ -44,62 +45,36 @@ std::vector<ValueChange> newer_in_place(const StoredTrust& backup, const StoredT
   if (!present.root || (backup.root && backup.root->id() != present.root->id())) {
     return kept;
   }
-  Holdings holdings = backup.holdings;
-  const auto take_if_newer = [&](const auto& document) {
-    if (auto taken = holdings.with(document)) {
-      holdings = std::move(*taken);
-    }
-  };
-  if (is_same_site) {
-    take_if_newer(present.holdings.bundle);
-  }
-  if (present.holdings.revocations) {
-    take_if_newer(present.holdings.revocations);
-  }
-  if (present.holdings.keys.version > holdings.keys.version) {
-    holdings.keys = present.holdings.keys;
-  }
+  const Holdings holdings = backup.holdings.merged_with(
+      is_same_site ? present.holdings : present.holdings.without_bundle());
   for (Record& record : holdings.records_since(backup.holdings)) {
     kept.push_back(std::get<ValueChange>(std::move(record)));
   }
   if (!backup.root) {
     kept.push_back({"root", present.root->pem()});
   }
-  // The link's running times are those of its own floor, so the two go together.
-  const bool keeps_link = is_same_site && present.link.counter > backup.link.counter;
-  if (keeps_link) {
-    kept.push_back({"link", present.link.to_json().dump()});
-  }
-  if (keeps_link || present.floor.value() > backup.floor.value()) {
-    ClockFloor floor = keeps_link ? present.floor : backup.floor;
-    floor.raise_to(std::max(present.floor.value(), backup.floor.value()));
+  // The running times in the link and in borrows are those of their own floor, so all go together.
+  ClockFloor floor = is_same_site ? present.floor : backup.floor;
+  floor.raise_to(std::max(present.floor.value(), backup.floor.value()));
+  if (floor.to_json() != backup.floor.to_json()) {
     kept.push_back({"floor", floor.to_json().dump()});
+  }
+  LinkState link = present.link;
+  if (link.counter < backup.link.counter) {  // the state in place is the older one
+    link.counter = backup.link.counter;
+    link.unpaired_at_counter = std::max(link.unpaired_at_counter, backup.link.unpaired_at_counter);
+  }
+  if (is_same_site && link.to_json() != backup.link.to_json()) {
+    kept.push_back({"link", link.to_json().dump()});
   }
   return kept;
 }
 
-// A borrowed token goes on working whatever the site forgets, and a trial must not start again.
-void keep_borrows_and_trials(const std::string& database, std::vector<Record>& records,
-                             Restored& restored) {
-  const size_t before = records.size();
-  try {
-    SqliteStore present(store::Database::open_reader(database));
-    for (const auto& [name, contents] : present.load_values()) {
-      if (name.starts_with("trial/")) {
-        records.emplace_back(ValueChange{name, contents});
-      }
-    }
-    present.load_leases([&](Lease lease) {
-      if (lease.borrowed_until) {
-        records.emplace_back(LeaseChange::copy_of(std::move(lease)));
-      }
-    });
-  } catch (const Fault&) {
-    // Damage is what a restore is for. What could be read before it is kept.
-  }
-  if (records.size() > before) {
-    restored.kept.emplace_back("borrows and trials");
-  }
+Result<std::vector<std::string>> keep_what_was_acknowledged(const std::string& draft,
+                                                            const std::string& present) {
+  LEASEHOLD_TRY(database, store::Database::open(draft, site_schema()));
+  return overlay_site(database, present,
+                      {"root", "bundle", "keys", "revocations", "earlier", "floor", "link"});
 }
 
 Status amend(const std::string& database, const std::vector<Record>& records) {
@@ -206,7 +181,16 @@ Result<Restored> restore_site(const Restore& restore) {
       records.emplace_back(std::move(change));
     }
     if (is_same_site) {
-      keep_borrows_and_trials(database_file(restore.state_folder), records, restored);
+      LEASEHOLD_TRY(parts,
+                    keep_what_was_acknowledged(draft.file, database_file(restore.state_folder)));
+      restored.kept.insert(restored.kept.end(), parts.begin(), parts.end());
+      // A request to migrate that names the next key may be on its way.
+      LEASEHOLD_TRY(in_place, read_state_files(restore.state_folder));
+      const auto next = in_place.find("site-key.next.pem");
+      if (next != in_place.end() && crypto::PrivateKey::from_pem(next->second) &&
+          present->is_paired_with(files["site-key.pem"])) {
+        files[next->first] = next->second;
+      }
     }
   }
   if (backup.holdings.bundle) {

@@ -9,7 +9,7 @@ Result<StoredTrust> StoredTrust::read(const std::string& database) {
     auto reader = store::Database::open_reader(database);
     const store::Transaction moment(reader, store::Transaction::Kind::read);
     const StoredValues values =
-        read_values(reader, {"root", "bundle", "keys", "revocations", "floor", "link"});
+        read_values(reader, {"root", "bundle", "keys", "revocations", "earlier", "floor", "link"});
     const Json floor = stored_json(values, "floor");
     const Json link = stored_json(values, "link");
     StoredTrust trust{.floor = ClockFloor::read(Fields(floor)),

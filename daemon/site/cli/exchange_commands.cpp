@@ -53,7 +53,9 @@ Result<Json> errand_body(const cli::Arguments& arguments) {
   Json body = Json::object({{"offline", offline},
                             {"dry_run", arguments.has("dry-run")},
                             {"cloud", arguments.text("cloud")},
-                            {"reason", arguments.text("reason")}});
+                            {"reason", arguments.text("reason")},
+                            {"only", arguments.has("only")},
+                            {"force", arguments.has("force")}});
   if (arguments.has("KEY")) {
     // On standard input, the key stays out of the shell's history and the list of processes.
     LEASEHOLD_TRY(key,
@@ -135,12 +137,14 @@ std::vector<cli::Command> exchange_commands() {
       errand_command("sync", "Report usage to the vendor, and renew the licenses and their grace",
                      {{"dry-run", "", "Show all that a request would hold, and send nothing"}},
                      {"sync", "sync --offline --out request.txt"}),
-      errand_command("migrate", "Move a license here from another machine, which then stops",
-                     {{"reason", "TEXT", "Why, for the vendor", cli::Option::Use::required}},
+      errand_command("migrate", "Move another machine's licenses here; it then stops",
+                     {{"reason", "TEXT", "Why, for the vendor", cli::Option::Use::required},
+                      {"only", "", "Move only this license, and leave the other machine the rest"}},
                      {"migrate LH-XXXXX-XXXXX-XXXXX-XXXXX --reason 'New server' --cloud "
                       "https://licenses.example.com"}),
       errand_command("unpair", "Stop lending, and give the licenses back for use elsewhere",
-                     {{"reason", "TEXT", "Why, for the vendor"}},
+                     {{"reason", "TEXT", "Why, for the vendor"},
+                      {"force", "", "Even if pairing elsewhere will need the vendor's approval"}},
                      {"unpair", "unpair --offline --out request.txt"}),
       {.name = "import",
        .summary = "Take in the vendor's reply, or a revocation list",

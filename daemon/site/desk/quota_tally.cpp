@@ -12,7 +12,10 @@ QuotaTally::QuotaTally(const StoredValues& values, Journal& journal) : journal_(
 
 void QuotaTally::turn_to(const Moment& moment) {
   for (std::string& name : book_.turn_to(moment.now, moment.floor)) {
-    journal_.append({ValueChange{std::move(name), std::nullopt}});
+    const QuotaReading* reading = book_.find(name);
+    journal_.append(
+        {ValueChange{std::move(name), reading != nullptr ? std::optional(reading->to_json().dump())
+                                                         : std::nullopt}});
   }
 }
 

@@ -1,6 +1,9 @@
 #include "daemon/site/desk/seat_desk.hpp"
 
+#include <algorithm>
 #include <thread>
+
+#include "daemon/site/seats/borrows.hpp"
 
 namespace leasehold::site {
 
@@ -13,7 +16,7 @@ SeatDesk::SeatDesk(JournalStore& store, const StoredValues& values, TrustStore& 
       trials_(values, journal),
       quotas_(values, journal) {
   overview_ = trust_.overview();
-  const Moment start{clock_.uptime(), overview_->now, overview_->floor};
+  const Moment start = moment_of(*overview_);
   // Each license's way of counting is known before its leases are counted.
   table_.set_licenses(overview_->licenses, start);
   store.load_leases([&](Lease lease) { table_.restore(std::move(lease), start); });
@@ -24,6 +27,8 @@ SeatDesk::SeatDesk(JournalStore& store, const StoredValues& values, TrustStore& 
   }
   table_.over_limit_since() = stored_over_limit_;
   table_.set_licenses(overview_->licenses, start);
+  const Json carried = stored_json(values, "carried");
+  carried_serial_ = Fields(carried).integer_or("serial", 0);
   overview_.reset();  // so that the first request catches up with all of this
 }
 
@@ -35,15 +40,40 @@ void SeatDesk::configure(Seconds lease_lifetime, std::shared_ptr<const Rules> ru
   }
 }
 
+Moment SeatDesk::moment_of(const Overview& overview) const {
+  return {clock_.uptime(), overview.now,           overview.floor,          journal_.takes_more(),
+          overview.agreed, overview.is_time_exact, overview.running_at_boot};
+}
+
+void SeatDesk::carry_borrows(const Moment& moment, std::vector<Record>& records) {
+  const auto& bundle = overview_->facts.holdings.bundle;
+  if (!bundle || bundle->borrows.empty() || !overview_->paired ||
+      bundle->serial == carried_serial_) {
+    return;
+  }
+  for (const protocol::Borrow& borrow : bundle->borrows) {
+    const auto license =
+        std::ranges::find(overview_->licenses, borrow.license_id, &LicenseView::id);
+    if (license != overview_->licenses.end()) {
+      table_.carry(borrow, (*license)->terms().product, moment);
+    }
+  }
+  // The leases go first, in case a store splits the write.
+  flush();
+  carried_serial_ = bundle->serial;
+  records.emplace_back(ValueChange{"carried", Json::object({{"serial", carried_serial_}}).dump()});
+}
+
 Moment SeatDesk::catch_up() {
   auto overview = trust_.overview();
-  const Moment moment{clock_.uptime(), overview->now, overview->floor, !journal_.is_failing()};
+  const Moment moment = moment_of(*overview);
   if (overview != overview_) {
     overview_ = std::move(overview);
     table_.set_licenses(overview_->licenses, moment);
     std::vector<Record> records;
     meter_.accrue(table_.book().pools(), moment, records);
     quotas_.turn_to(moment);
+    carry_borrows(moment, records);
     if (stored_over_limit_ != table_.over_limit_since()) {
       stored_over_limit_ = table_.over_limit_since();
       records.emplace_back(ValueChange{"over_limit", Json(stored_over_limit_).dump()});
@@ -262,6 +292,12 @@ void SeatDesk::acknowledge_usage(int64_t sequence) {
   std::vector<Record> records;
   meter_.usage().acknowledge(sequence, records);
   flush(std::move(records));
+}
+
+std::vector<protocol::Borrow> SeatDesk::borrows() {
+  const std::lock_guard lock(mutex_);
+  const Moment moment = catch_up();
+  return borrows_in(table_.book(), moment);
 }
 
 Use SeatDesk::use() {

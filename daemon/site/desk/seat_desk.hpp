@@ -46,6 +46,7 @@ class SeatDesk {
                                              int64_t value);
   UnsentUsage collect_usage(bool minimal, bool preview);
   void acknowledge_usage(int64_t sequence);
+  std::vector<protocol::Borrow> borrows();
 
   // For the admin.
   Use use();
@@ -55,6 +56,8 @@ class SeatDesk {
  private:
   // These need the lock.
   Moment catch_up();
+  [[nodiscard]] Moment moment_of(const Overview& overview) const;
+  void carry_borrows(const Moment& moment, std::vector<Record>& records);
   // Sets the request's product, and gives a license that it could be about.
   Result<std::shared_ptr<const LicenseView>> resolve(SeatRequest& request) const;
   Pending<Decision> conclude(Decision decision);
@@ -73,6 +76,7 @@ class SeatDesk {
   TrialBook trials_;
   QuotaTally quotas_;
   std::map<std::string, Time> stored_over_limit_;
+  int64_t carried_serial_ = 0;  // of the last bundle whose borrows were counted
   Journal::Ticket last_release_ = 0;
   Uptime denials_audited_until_{0};
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/text.hpp"
+#include "daemon/site/seats/borrows.hpp"
 
 namespace leasehold::site {
 
@@ -67,9 +68,12 @@ bool LeaseSearch::advance(const LeaseBook& book, const Moment& moment) {
       page_.has_more = true;
     } else if (lease.id > filter_.after) {
       const Seconds left = lease.borrowed_until
-                               ? *lease.borrowed_until - moment.floor
+                               ? borrow_left(lease, moment)
                                : std::chrono::floor<Seconds>(lease.deadline - moment.uptime);
       page_.rows.push_back({static_cast<const Lease&>(lease), std::max(left, Seconds(0))});
+      if (lease.borrowed_until) {
+        page_.rows.back().lease.borrowed_until = borrow_end(lease, moment);
+      }
     }
   }
   page_.total = takes_all_ ? all.size() : page_.total;

@@ -62,21 +62,27 @@ Client client_in(Fields& fields) {
 }
 
 Lease lease_in(Fields fields) {
-  return {.id = fields.integer("id"),
-          .holder = {{number_in(fields, "holder_high"), number_in(fields, "holder_low")}},
-          .product = fields.text("product"),
-          .license_id = fields.text("license_id"),
-          .asked_license = fields.text_or("asked_license"),
-          .feature = fields.text_or("feature"),
-          .client = client_in(fields),
-          .count = fields.integer("count", 1),
-          .granted_at = time_in(fields, "granted_at"),
-          .longest_lifetime = Seconds(number_in(fields, "longest_lifetime")),
-          .borrowed_until = fields.has("borrowed_until")
-                                ? std::optional(time_in(fields, "borrowed_until"))
-                                : std::nullopt,
-          .lingering = fields.has("lingering"),
-          .borrow_length = Seconds(number_in(fields, "borrow_length"))};
+  const bool is_timed = fields.has("borrow_over_by");
+  return {
+      .id = fields.integer("id"),
+      .holder = {{number_in(fields, "holder_high"), number_in(fields, "holder_low")}},
+      .product = fields.text("product"),
+      .license_id = fields.text("license_id"),
+      .asked_license = fields.text_or("asked_license"),
+      .feature = fields.text_or("feature"),
+      .client = client_in(fields),
+      .count = fields.integer("count", 1),
+      .granted_at = time_in(fields, "granted_at"),
+      .longest_lifetime = Seconds(number_in(fields, "longest_lifetime")),
+      .borrowed_until = fields.has("borrowed_until")
+                            ? std::optional(time_in(fields, "borrowed_until"))
+                            : std::nullopt,
+      .lingering = fields.has("lingering"),
+      .borrow_length = Seconds(number_in(fields, "borrow_length")),
+      .borrow_running_end =
+          is_timed ? std::optional(Milliseconds(number_in(fields, "borrow_running_end")))
+                   : std::nullopt,
+      .borrow_over_by = is_timed ? std::optional(time_in(fields, "borrow_over_by")) : std::nullopt};
 }
 
 Record decode_row(Fields& row) {
@@ -135,6 +141,8 @@ std::string encode_lease(const Lease& lease) {
       .add("borrowed_until", lease.borrowed_until.value_or(Time()))
       .add("lingering", lease.lingering ? 1 : 0)
       .add("borrow_length", lease.borrow_length.count())
+      .add("borrow_running_end", lease.borrow_running_end.value_or(Milliseconds(0)).count())
+      .add("borrow_over_by", lease.borrow_over_by.value_or(Time()))
       .finish();
 }
 

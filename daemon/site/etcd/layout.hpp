@@ -27,8 +27,8 @@ inline constexpr int64_t keys_a_page = 1000;
 
 // The values that say what the site is entitled to. A node copies these together, and the rest as
 // they come in the history.
-inline constexpr std::array document_names{"bundle", "revocations", "keys",
-                                           "root",   "floor",       "link"};
+inline constexpr std::array document_names{"bundle", "revocations", "keys",   "root",
+                                           "floor",  "link",        "earlier"};
 bool is_document(std::string_view name);
 
 // The number of the last history row, from the mark in last_write.

@@ -11,6 +11,9 @@ Retention::Retention(Appliance& appliance)
     : appliance_(appliance), thread_(Seconds(5), [this] { run(); }) {}
 
 void Retention::run() {
+  if (const auto site = appliance_.site(); site && (*site)->journal().is_failing()) {
+    return;  // deleting needs room too
+  }
   const auto config = appliance_.config();
   const RetentionLimits limits = config->retention;
   const std::string file = database_file(config->state);
@@ -39,9 +42,12 @@ void Retention::trim(History history, int64_t limit) {
   for (HistorySize size = measure(*writer_, history); size.bytes > limit / 10 * 9 && !stopping_;
        size = measure(*writer_, history)) {
     const double kept = 0.8 * static_cast<double>(limit) / static_cast<double>(size.bytes);
-    for (int64_t surplus = size.rows - static_cast<int64_t>(kept * static_cast<double>(size.rows));
+    int64_t surplus = size.rows - static_cast<int64_t>(kept * static_cast<double>(size.rows));
+    const int64_t spare_traffic = size.traffic - (size.rows - size.traffic) / 3;
+    const bool only_traffic = spare_traffic > 0;
+    for (surplus = only_traffic ? std::min(surplus, spare_traffic) : surplus;
          surplus > 0 && !stopping_; surplus -= rows_at_once) {
-      deleted += delete_oldest(*writer_, history, std::min(surplus, rows_at_once));
+      deleted += delete_oldest(*writer_, history, std::min(surplus, rows_at_once), only_traffic);
       std::this_thread::sleep_for(Milliseconds(20));  // the journal's turn
     }
   }

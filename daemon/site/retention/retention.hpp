@@ -8,7 +8,8 @@
 namespace leasehold::site {
 
 // Keeps the audit trail and the history of use under their sizes, by deleting the oldest rows in
-// short transactions. Age plays no part, so a wrong clock deletes nothing.
+// short transactions. Age plays no part, so a wrong clock deletes nothing. What apps did goes
+// first, down to a quarter of the trail, so that pairings and what admins did outlive it.
 class Retention {
  public:
   explicit Retention(Appliance& appliance);

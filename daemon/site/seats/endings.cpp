@@ -1,6 +1,7 @@
 #include "daemon/site/seats/endings.hpp"
 
 #include "common/base/time_text.hpp"
+#include "daemon/site/seats/borrows.hpp"
 
 namespace leasehold::site {
 
@@ -60,7 +61,7 @@ Status Endings::release_by_admin(LeaseId id, const std::string& actor, const Mom
     return fail("denied",
                 "{} is borrowed, and its token works with no network until {}; only its "
                 "holder can return it early",
-                format_lease_id(id), format_time(*lease->borrowed_until));
+                format_lease_id(id), format_time(borrow_end(*lease, moment)));
   }
   end(id, LeaseChange::Kind::released_by_admin, moment, actor);
   return {};
@@ -98,6 +99,8 @@ bool Endings::expire(const Moment& moment, size_t most) {
     // The borrow is over, and its holder is back on the network and renewing.
     LiveLease lease = book_.remove(due->id);
     lease.borrowed_until.reset();
+    lease.borrow_running_end.reset();
+    lease.borrow_over_by.reset();
     changes_.push_back({LeaseChange::Kind::updated, static_cast<const Lease&>(lease), moment.now});
     book_.add(std::move(lease));
   }

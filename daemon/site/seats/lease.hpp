@@ -46,10 +46,14 @@ struct Lease {
   int64_t count = 1;
   Time granted_at;  // at this size
   Seconds longest_lifetime{0};
-  std::optional<Time> borrowed_until;  // by the clock floor
+  std::optional<Time> borrowed_until;  // by the site's time when it was borrowed, right or wrong
   bool lingering = false;              // its holder has left, and a LINGER rule keeps the seat
 
   Seconds borrow_length{0};
+  // A borrow ends when the daemon has run until the first. After downtime, it also ends when the
+  // vendor and the wall clock agree that the second has come. A site before 0.3 stored neither.
+  std::optional<Milliseconds> borrow_running_end;
+  std::optional<Time> borrow_over_by;
 
   bool operator==(const Lease&) const = default;
 };
@@ -93,8 +97,14 @@ inline constexpr EnumNames<LeaseChange::Kind, 10> lease_change_name{
 struct Moment {
   Uptime uptime{0};  // leases run on this
   Time now;          // standing runs on this: the later of the wall clock and the floor
-  Time floor;        // borrows end by this
+  Time floor;        // nothing is deleted by a later time than this
   bool can_write = true;
+  // Borrows end by these. See ClockFloor.
+  Time agreed;
+  bool is_time_exact = false;
+  Milliseconds running_at_boot{0};
+
+  [[nodiscard]] Milliseconds running() const { return running_at_boot + uptime; }
 };
 
 }  // namespace leasehold::site

@@ -14,7 +14,7 @@ LiveLease& LeaseBook::add(LiveLease lease) {
   LiveLease& added = leases_.emplace_hint(leases_.end(), id, std::move(lease))->second;
   by_holder_.emplace(added.holder, &added);
   if (added.borrowed_until) {
-    borrow_ends_.emplace(*added.borrowed_until, id);
+    borrow_ends_.emplace(added.borrow_running_end.value(), id);
   } else {
     added.check_at = added.deadline;
     deadlines_.emplace_hint(deadlines_.end(), added.check_at, id);
@@ -31,7 +31,7 @@ LiveLease LeaseBook::remove(LeaseId id) {
   by_holder_.erase(
       std::find_if(first, last, [&](const auto& entry) { return entry.second->id == id; }));
   if (lease.borrowed_until) {
-    borrow_ends_.erase({*lease.borrowed_until, id});
+    borrow_ends_.erase({lease.borrow_running_end.value(), id});
   } else {
     deadlines_.erase({lease.check_at, id});
   }
@@ -80,8 +80,9 @@ LiveLease* LeaseBook::next_due(const Moment& moment) {
     entry.value().first = lease.deadline;
     deadlines_.insert(std::move(entry));
   }
-  // Times are whole seconds, so the second in which a borrow ends still belongs to it.
-  const bool borrow_ended = !borrow_ends_.empty() && borrow_ends_.begin()->first < moment.floor;
+  // A second's margin, as the borrower's clock may run a little slower.
+  const bool borrow_ended =
+      !borrow_ends_.empty() && borrow_ends_.begin()->first + Seconds(1) <= moment.running();
   return borrow_ended ? &leases_.at(borrow_ends_.begin()->second) : nullptr;
 }
 

@@ -16,7 +16,8 @@ struct LiveLease : Lease {
   Digest seat;
   uint64_t ticket = 0;  // the journal's, for its last change
   uint32_t handouts = 0;
-  bool is_surplus = false;  // beyond a limit that fell; it may not renew
+  bool is_surplus = false;           // beyond a limit that fell; it may not renew
+  bool is_from_earlier_run = false;  // so its borrow has seen downtime of unknown length
 };
 
 // Every lease, indexed by id, holder and deadline, and counted in its product's pool. It applies no
@@ -65,7 +66,7 @@ class LeaseBook {
   std::unordered_multimap<Digest, LiveLease*, Digest::Hash> by_holder_;
   // A heartbeat only moves a lease's deadline. Its entry here is moved when the old one comes up.
   std::set<std::pair<Uptime, LeaseId>> deadlines_;
-  std::set<std::pair<Time, LeaseId>> borrow_ends_;
+  std::set<std::pair<Milliseconds, LeaseId>> borrow_ends_;  // in running time
   std::unordered_map<size_t, HostNames> host_names_;
 };
 

@@ -18,6 +18,12 @@ void LimitWatch::watch(LeaseBook& book, Stock& stock, const Moment& moment) {
   Time& since = over_limit_since_.try_emplace(stock.license_id, moment.now).first->second;
   since = std::min(since, moment.now);
   const int64_t limit = stock.license->limit();
+  if (moment.now - since < patience && std::exchange(stock.trimmed_to, std::nullopt)) {
+    // Only a clock that was ahead had used up the day.
+    for (auto& [id, lease] : book.leases()) {
+      lease.is_surplus = lease.is_surplus && lease.license_id != stock.license_id;
+    }
+  }
   if (moment.now - since < patience || stock.trimmed_to == limit) {
     return;
   }

@@ -31,21 +31,27 @@ void QuotaBook::add_to_total(const QuotaReading& reading, int64_t sign) {
 
 std::vector<std::string> QuotaBook::turn_to(Time now, Time floor) {
   const std::pair<Time, Time> days(std::chrono::floor<Days>(now), std::chrono::floor<Days>(floor));
-  std::vector<std::string> dropped;
+  std::vector<std::string> changed;
   if (days == std::pair(day_, floors_day_)) {
-    return dropped;
+    return changed;
   }
   std::tie(day_, floors_day_) = days;
   totals_.clear();
-  std::erase_if(readings_, [&](const auto& entry) {
-    add_to_total(entry.second, 1);
-    const bool is_over = entry.second.counts_until <= floor;
-    if (is_over) {
-      dropped.push_back(entry.first);
+  for (auto entry = readings_.begin(); entry != readings_.end();) {
+    QuotaReading& reading = entry->second;
+    const Seconds ahead = reading.counts_from - day_;
+    if (ahead > Seconds(0)) {
+      reading.counts_from -= ahead;
+      reading.counts_until -= ahead;
     }
-    return is_over;
-  });
-  return dropped;
+    add_to_total(reading, 1);
+    const bool is_over = reading.counts_until <= floor;
+    if (is_over || ahead > Seconds(0)) {
+      changed.push_back(entry->first);
+    }
+    entry = is_over ? readings_.erase(entry) : std::next(entry);
+  }
+  return changed;
 }
 
 bool QuotaBook::put(const std::string& name, const QuotaReading& reading) {
@@ -62,6 +68,11 @@ bool QuotaBook::put(const std::string& name, const QuotaReading& reading) {
 int64_t QuotaBook::total(const std::string& scope, const std::string& metric) const {
   const auto found = totals_.find({scope, metric});
   return found == totals_.end() ? 0 : found->second;
+}
+
+const QuotaReading* QuotaBook::find(const std::string& name) const {
+  const auto found = readings_.find(name);
+  return found == readings_.end() ? nullptr : &found->second;
 }
 
 }  // namespace leasehold::site

@@ -31,8 +31,11 @@ struct QuotaReading {
 class QuotaBook {
  public:
   // Sums for the day of `now`. Readings are dropped by the clock floor, so that a clock which is
-  // ahead for a while deletes none; the value is their names.
+  // ahead for a while deletes none, and one that was made under such a clock counts from today. The
+  // value is the names of both kinds.
   std::vector<std::string> turn_to(Time now, Time floor);
+  // Null if there is none.
+  [[nodiscard]] const QuotaReading* find(const std::string& name) const;
 
   // Replaces the reading with this name. False if it is the same as before.
   bool put(const std::string& name, const QuotaReading& reading);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/time_text.hpp"
+#include "daemon/site/seats/borrows.hpp"
 #include "daemon/site/seats/restock.hpp"
 #include "daemon/site/seats/stock_choice.hpp"
 
@@ -33,32 +34,68 @@ void SeatTable::set_licenses(const LicenseViews& licenses, const Moment& moment)
   }
 }
 
-// A borrowed token lasts a length of real time. When the site's time steps while it runs, no time
-// has passed, so the ends of borrows step with it.
 void SeatTable::follow_time_steps(const Moment& moment) {
   constexpr Seconds least_step{5};
-  const Seconds offset = moment.now.time_since_epoch() - std::chrono::floor<Seconds>(moment.uptime);
-  const Seconds step = offset - time_offset_.value_or(offset);
-  if (time_offset_ && abs(step) < least_step) {
-    return;
+  const Seconds uptime = std::chrono::floor<Seconds>(moment.uptime);
+  const bool went_back = moment.now - uptime < now_at_boot_ - least_step;
+  const bool agreed_leapt = moment.agreed - uptime > agreed_at_boot_ + least_step;
+  now_at_boot_ = moment.now - uptime;
+  agreed_at_boot_ = moment.agreed - uptime;
+  for (const LeaseId id : agreed_leapt ? book_.borrowed_leases() : std::vector<LeaseId>()) {
+    if (book_.find(id)->is_from_earlier_run) {
+      LiveLease lease = book_.remove(id);
+      count_downtime(lease, moment);
+      book_.add(std::move(lease));
+    }
   }
-  time_offset_ = offset;
-  for (const LeaseId id : book_.borrowed_leases()) {
-    LiveLease lease = book_.remove(id);
-    lease.borrowed_until = lease.borrowed_until.value() + step;
-    changes_.push_back(LeaseChange::copy_of(static_cast<const Lease&>(lease)));
-    book_.add(std::move(lease));
+  if (went_back) {
+    for (auto& [id, lease] : book_.leases()) {
+      mend_grant_time(lease, moment);
+    }
+  }
+}
+
+void SeatTable::mend_grant_time(Lease& lease, const Moment& moment) {
+  if (lease.granted_at > moment.now + protocol::clock_tolerance) {
+    lease.granted_at = moment.now;
+    changes_.push_back(LeaseChange::copy_of(lease));
   }
 }
 
 void SeatTable::restore(Lease lease, const Moment& moment) {
   last_id_ = std::max(last_id_, lease.id);
-  if (lease.borrowed_until) {
-    // It may have been borrowed under a clock that was ahead.
-    lease.borrowed_until = std::min(*lease.borrowed_until, moment.now + lease.borrow_length);
-  }
   const Uptime deadline = moment.uptime + lease.longest_lifetime + clock_margin;
-  book_.add({std::move(lease), deadline});
+  LiveLease live{std::move(lease), deadline};
+  live.is_from_earlier_run = true;
+  if (live.borrowed_until) {
+    count_downtime(live, moment);
+  }
+  mend_grant_time(book_.add(std::move(live)), moment);
+}
+
+void SeatTable::carry(const protocol::Borrow& borrow, const std::string& product,
+                      const Moment& moment) {
+  const LiveLease* known = book_.find(borrow.lease_id);
+  if (known != nullptr && known->borrowed_until &&
+      borrow_left(*known, moment) + Hours(1) >= borrow.left) {
+    return;
+  }
+  LiveLease lease =
+      known != nullptr
+          ? book_.remove(borrow.lease_id)
+          : LiveLease{{.id = borrow.lease_id,
+                       .holder = carried_holder(borrow.lease_id),
+                       .product = product,
+                       .license_id = borrow.license_id,
+                       .client = {.device_id = "elsewhere:" + format_lease_id(borrow.lease_id)},
+                       .count = borrow.count,
+                       .granted_at = moment.now}};
+  extend_borrow(lease, borrow.left, moment);
+  // The date in its token is by another site's clock, so only running time ends it.
+  lease.borrow_over_by = moment.now + protocol::max_term_days;
+  last_id_ = std::max(last_id_, lease.id);
+  changes_.push_back({Kind::borrowed, static_cast<const Lease&>(lease), moment.now});
+  book_.add(std::move(lease));
 }
 
 LiveLease* SeatTable::find_held(const SeatRequest& request, const Moment& moment) {
@@ -113,7 +150,7 @@ Result<bool> SeatTable::release(const SeatRequest& request, const Moment& moment
       return fail("denied",
                   "the license does not allow a borrowed seat to be returned early; it "
                   "comes back at {}",
-                  format_time(*lease->borrowed_until));
+                  format_time(borrow_end(*lease, moment)));
     }
     endings_.end(lease->id, LeaseChange::Kind::released, moment);
     released = true;
@@ -169,8 +206,7 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
   Seconds lifetime = lifetime_for(license);
   if (request.borrow_for) {
     lifetime = std::min(*request.borrow_for, license.standing.degrades_at() - moment.now);
-    wanted.borrowed_until = std::max(wanted.borrowed_until.value_or(Time()), moment.now + lifetime);
-    wanted.borrow_length = *wanted.borrowed_until - moment.now;
+    extend_borrow(wanted, lifetime, moment);
   } else {
     wanted.longest_lifetime = std::max(wanted.longest_lifetime, lifetime);
     wanted.deadline = std::max(wanted.deadline, moment.uptime + lifetime + clock_margin);

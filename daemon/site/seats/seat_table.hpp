@@ -3,6 +3,7 @@
 #include <map>
 #include <vector>
 
+#include "common/protocol/borrow.hpp"
 #include "daemon/site/seats/endings.hpp"
 #include "daemon/site/seats/limit_watch.hpp"
 
@@ -29,6 +30,9 @@ class SeatTable {
   // After a restart, a stored lease gets the longest lifetime that it was issued to be heard from.
   void restore(Lease lease, const Moment& moment);
 
+  // Counts seats that were borrowed before the license came here, whether or not there is room.
+  void carry(const protocol::Borrow& borrow, const std::string& product, const Moment& moment);
+
   Decision validate(const SeatRequest& request, const Moment& moment);
   Decision heartbeat(const SeatRequest& request, const Moment& moment);
   // The value is false if nothing was held. Also leaves the queue.
@@ -52,6 +56,7 @@ class SeatTable {
 
  private:
   void follow_time_steps(const Moment& moment);
+  void mend_grant_time(Lease& lease, const Moment& moment);
   LiveLease* find_held(const SeatRequest& request, const Moment& moment);
   Decision check_out(const SeatRequest& request, LiveLease* held, const Moment& moment);
   Refusal refuse_or_queue(const SeatRequest& request, const Lease& wanted, const Error& error,
@@ -65,7 +70,9 @@ class SeatTable {
   LimitWatch limits_;
   Seconds lifetime_ = Minutes(10);
   LeaseId last_id_ = 0;
-  std::optional<Seconds> time_offset_;  // of the site's time from the uptime
+  // As last seen, less the uptime, so that a step shows.
+  Time now_at_boot_;
+  Time agreed_at_boot_;
 };
 
 }  // namespace leasehold::site

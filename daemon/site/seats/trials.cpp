@@ -20,6 +20,9 @@ Result<TrialStep> use_trial(std::optional<Trial> trial, const protocol::Terms& t
                             const SeatRequest& request, Time now) {
   constexpr size_t sessions_remembered = 8;
   TrialStep step{std::move(trial).value_or(Trial{now})};
+  if (step.trial.started_at > now + protocol::clock_tolerance) {
+    step.trial.started_at = now;  // it began under a clock that was ahead
+  }
   if (terms.trial > Days(0)) {
     step.ends_at = step.trial.started_at + terms.trial;
     if (now >= *step.ends_at) {

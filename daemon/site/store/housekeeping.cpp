@@ -4,6 +4,12 @@
 
 namespace leasehold::site {
 
+namespace {
+
+constexpr std::string_view is_traffic = "actor = '' AND device_id <> ''";
+
+}  // namespace
+
 int64_t bytes_in_use(store::Database& database) {
   return (database.integer("PRAGMA page_count") - database.integer("PRAGMA freelist_count")) *
          database.integer("PRAGMA page_size");
@@ -12,10 +18,20 @@ int64_t bytes_in_use(store::Database& database) {
 HistorySize measure(store::Database& database, History history) {
   const char* table = history == History::audit ? "audit" : "samples";
   return {database.integer(fmt::format("SELECT count(*) FROM {}", table)),
-          database.integer("SELECT pgsize FROM dbstat WHERE name = ? AND aggregate = 1", {table})};
+          database.integer("SELECT pgsize FROM dbstat WHERE name = ? AND aggregate = 1", {table}),
+          history == History::audit
+              ? database.integer(fmt::format("SELECT count(*) FROM audit WHERE {}", is_traffic))
+              : 0};
 }
 
-int64_t delete_oldest(store::Database& database, History history, int64_t rows) {
+int64_t delete_oldest(store::Database& database, History history, int64_t rows, bool only_traffic) {
+  if (only_traffic) {
+    return database.execute(
+        fmt::format(
+            "DELETE FROM audit WHERE id IN (SELECT id FROM audit WHERE {} ORDER BY id LIMIT ?)",
+            is_traffic),
+        {rows});
+  }
   return database.execute(
       history == History::audit
           ? "DELETE FROM audit WHERE id IN (SELECT id FROM audit ORDER BY id LIMIT ?)"

@@ -26,7 +26,16 @@ bool await_outcome(Start start) {
 
 }  // namespace
 
+Milliseconds Journal::writing_for() const {
+  const Uptime since = writing_since_;
+  return since == Uptime(0) ? Milliseconds(0) : system_clock().uptime() - since;
+}
+
 void Journal::start() {
+  if (const auto obstacle = store_.obstacle()) {
+    const std::lock_guard lock(mutex_);
+    fail_all(obstacle->message);  // nobody is waiting yet
+  }
   writer_ = std::thread([this] { run(); });
 }
 
@@ -72,7 +81,7 @@ Status Journal::commit(std::vector<Record> records) {
 void Journal::when_durable(Ticket ticket, Callback callback) {
   std::unique_lock lock(mutex_);
   const bool durable = is_durable(ticket);
-  if (!durable && !failing_) {
+  if (!durable && takes_more()) {
     waiters_.emplace_back(ticket, std::move(callback));
     return;
   }
@@ -87,7 +96,7 @@ Status Journal::wait(Ticket ticket) {
 
 std::string Journal::failure() const {
   const std::lock_guard lock(mutex_);
-  return failure_;
+  return !failing_ && is_stalled() ? "the storage does not answer" : failure_;
 }
 
 std::vector<const Record*> Journal::next_batch(size_t& groups) const {
@@ -168,6 +177,7 @@ void Journal::run() {
       batch.push_back(&test_write.emplace(probe()));
     }
     lock.unlock();
+    writing_since_ = system_clock().uptime();
     std::optional<std::string> cause;
     try {
       if (!batch.empty()) {
@@ -176,6 +186,10 @@ void Journal::run() {
     } catch (const std::exception& error) {
       cause = error.what();
     }
+    if (const Milliseconds took = writing_for(); took >= stall_warning) {
+      log::warning("storage.stalled", "a write took {} s", took / Seconds(1));
+    }
+    writing_since_ = Uptime(0);
     lock.lock();
     const std::vector<Callback> callbacks = cause ? fail_all(*cause) : settle(groups);
     stopped_ = stopping_ && (cause || groups_.empty());

@@ -22,6 +22,10 @@ class Journal {
   // Called once, on the writer's thread or at once; true if the records are durable.
   using Callback = std::function<void(bool)>;
 
+  // A write that has taken this long is a warning. After the second, nothing new waits for it.
+  static constexpr Seconds stall_warning{3};
+  static constexpr Seconds stall_patience{10};
+
   explicit Journal(JournalStore& store) : store_(store) {}
   ~Journal();
 
@@ -40,6 +44,8 @@ class Journal {
   [[nodiscard]] bool is_durable(Ticket ticket) const { return ticket <= durable_; }
 
   [[nodiscard]] bool is_failing() const { return failing_; }
+  [[nodiscard]] bool is_stalled() const { return writing_for() >= stall_warning; }
+  [[nodiscard]] bool takes_more() const { return !failing_ && writing_for() < stall_patience; }
   // The cause, while it is failing.
   [[nodiscard]] std::string failure() const;
 
@@ -54,6 +60,7 @@ class Journal {
   };
 
   void run();
+  [[nodiscard]] Milliseconds writing_for() const;
   std::vector<const Record*> next_batch(size_t& groups) const;
   std::vector<Callback> settle(size_t groups);
   std::vector<Callback> fail_all(const std::string& cause);
@@ -61,6 +68,7 @@ class Journal {
   JournalStore& store_;
   std::atomic<Ticket> durable_ = 0;
   std::atomic<bool> failing_ = false;
+  std::atomic<Uptime> writing_since_ = Uptime(0);  // 0 between writes
 
   mutable std::mutex mutex_;
   std::condition_variable wake_;

@@ -81,6 +81,9 @@ class JournalStore {
 
   void write_all(const std::vector<Record>& records);
 
+  // Why nothing can be written, if that is known without trying.
+  [[nodiscard]] virtual std::optional<Error> obstacle() const { return std::nullopt; }
+
   // Whether this process may still speak for the site. Asked just before an answer is signed.
   [[nodiscard]] virtual bool is_authoritative() const { return true; }
 };

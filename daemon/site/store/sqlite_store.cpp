@@ -66,65 +66,106 @@ CREATE TABLE samples (
 ) WITHOUT ROWID;
 )sql";
 
+constexpr std::string_view version_2 = R"sql(
+ALTER TABLE leases ADD COLUMN borrow_running_end INTEGER;
+ALTER TABLE leases ADD COLUMN borrow_over_by INTEGER;
+)sql";
+
+Lease read_lease(store::Row& row) {
+  Lease lease{.id = row.integer(),
+              .holder = {{row.integer(), row.integer()}},
+              .product = row.text(),
+              .license_id = row.text(),
+              .asked_license = row.text(),
+              .feature = row.text(),
+              .client = {row.text(), row.text(), row.text(), row.text(), row.text(), row.text()},
+              .count = std::max<int64_t>(row.integer(), 1),
+              .granted_at = row.time(),
+              .longest_lifetime = Seconds(row.integer()),
+              .borrowed_until = row.time_if(),
+              .lingering = row.flag(),
+              .borrow_length = Seconds(row.integer())};
+  const Milliseconds running_end(row.integer());
+  lease.borrow_over_by = row.time_if();
+  lease.borrow_running_end = lease.borrow_over_by ? std::optional(running_end) : std::nullopt;
+  return lease;
+}
+
 }  // namespace
 
 const store::Schema& site_schema() {
-  static constexpr std::array migrations{version_1};
+  static constexpr std::array migrations{version_1, version_2};
   static constexpr store::Schema schema{"site state", 0x4C48'5331, migrations};
   return schema;
 }
 
 Result<std::unique_ptr<SqliteStore>> SqliteStore::open(const std::string& file) {
-  LEASEHOLD_TRY(database, store::Database::open(file, site_schema()));
-  return std::make_unique<SqliteStore>(std::move(database));
+  auto database = store::Database::open(file, site_schema());
+  if (database) {
+    return std::make_unique<SqliteStore>(std::move(*database));
+  }
+  if (database.error().code != "storage_failed") {
+    return database.error();
+  }
+  LEASEHOLD_CHECK(store::Database::open_alone(file, site_schema()));
+  return std::unique_ptr<SqliteStore>(new SqliteStore(file, database.error()));
+}
+
+void SqliteStore::read(const std::function<void(store::Database&)>& action) {
+  if (database_) {
+    action(*database_);
+    return;
+  }
+  store::Database alone = *store::Database::open_alone(file_, site_schema());
+  action(alone);
 }
 
 StoredValues SqliteStore::load_values() {
   StoredValues values;
-  database_.for_each("SELECT name, contents FROM state", {}, [&](store::Row& row) {
-    values.insert(StoredValues::value_type{row.text(), row.text()});
+  read([&](store::Database& database) {
+    database.for_each("SELECT name, contents FROM state", {}, [&](store::Row& row) {
+      values.insert(StoredValues::value_type{row.text(), row.text()});
+    });
   });
   return values;
 }
 
 StoredValues SqliteStore::load_named_values(const std::vector<std::string>& names) {
-  return read_values(database_, names);
+  StoredValues values;
+  read([&](store::Database& database) { values = read_values(database, names); });
+  return values;
 }
 
+// The nulls stand in for the last two columns in a file that has not been migrated.
 void SqliteStore::load_leases(const std::function<void(Lease)>& visit) {
-  database_.for_each("SELECT * FROM leases ORDER BY id", {}, [&](store::Row& row) {
-    visit({.id = row.integer(),
-           .holder = {{row.integer(), row.integer()}},
-           .product = row.text(),
-           .license_id = row.text(),
-           .asked_license = row.text(),
-           .feature = row.text(),
-           .client = {row.text(), row.text(), row.text(), row.text(), row.text(), row.text()},
-           .count = std::max<int64_t>(row.integer(), 1),
-           .granted_at = row.time(),
-           .longest_lifetime = Seconds(row.integer()),
-           .borrowed_until = row.time_if(),
-           .lingering = row.flag(),
-           .borrow_length = Seconds(row.integer())});
+  read([&](store::Database& database) {
+    database.for_each("SELECT *, NULL, NULL FROM leases ORDER BY id", {},
+                      [&](store::Row& row) { visit(read_lease(row)); });
   });
 }
 
 std::vector<Record> SqliteStore::recent_history(int64_t most) {
   std::vector<Record> records;
-  for (AuditEntry& entry : read_audit(database_, {.limit = most})) {
-    records.emplace_back(std::move(entry));
-  }
-  database_.for_each(
-      "SELECT * FROM samples ORDER BY at DESC LIMIT ?", {most}, [&](store::Row& row) {
-        records.emplace_back(Sample{row.text(), row.time(), Seconds(row.integer()), row.integer(),
-                                    row.integer(), row.integer(), row.integer(), row.integer()});
-      });
+  read([&](store::Database& database) {
+    for (AuditEntry& entry : read_audit(database, {.limit = most})) {
+      records.emplace_back(std::move(entry));
+    }
+    database.for_each(
+        "SELECT * FROM samples ORDER BY at DESC LIMIT ?", {most}, [&](store::Row& row) {
+          records.emplace_back(Sample{row.text(), row.time(), Seconds(row.integer()), row.integer(),
+                                      row.integer(), row.integer(), row.integer(), row.integer()});
+        });
+  });
   std::ranges::reverse(records);
   return records;
 }
 
 void SqliteStore::write(std::span<const Record* const> records) {
-  store::Transaction transaction(database_);
+  if (!database_) {
+    database_.emplace(*store::Database::open(file_, site_schema()));
+    obstacle_.reset();
+  }
+  store::Transaction transaction(*database_);
   for (const Record* record : records) {
     std::visit([this](const auto& each) { put(each); }, *record);
   }
@@ -135,16 +176,32 @@ void SqliteStore::put(const LeaseChange& change) {
   const Lease& lease = change.lease;
   const Client& client = lease.client;
   if (change.ends_lease()) {
-    database_.execute("DELETE FROM leases WHERE id = ?", {lease.id});
+    database_->execute("DELETE FROM leases WHERE id = ?", {lease.id});
   } else {
-    database_.execute(
-        "INSERT OR REPLACE INTO leases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, "
-        "?, "
-        "?)",
-        {lease.id, lease.holder.words[0], lease.holder.words[1], lease.product, lease.license_id,
-         lease.asked_license, lease.feature, client.device_id, client.hostname, client.user,
-         client.os, client.app_version, client.address, lease.count, lease.granted_at,
-         lease.longest_lifetime, lease.borrowed_until, lease.lingering, lease.borrow_length});
+    database_->execute(
+        "INSERT OR REPLACE INTO leases "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        {lease.id,
+         lease.holder.words[0],
+         lease.holder.words[1],
+         lease.product,
+         lease.license_id,
+         lease.asked_license,
+         lease.feature,
+         client.device_id,
+         client.hostname,
+         client.user,
+         client.os,
+         client.app_version,
+         client.address,
+         lease.count,
+         lease.granted_at,
+         lease.longest_lifetime,
+         lease.borrowed_until,
+         lease.lingering,
+         lease.borrow_length,
+         lease.borrow_running_end.value_or(Milliseconds(0)).count(),
+         lease.borrow_over_by});
   }
   if (change.is_audited) {
     put(AuditEntry::of(change));
@@ -153,25 +210,25 @@ void SqliteStore::put(const LeaseChange& change) {
 
 void SqliteStore::put(const AuditEntry& entry) {
   const Client& client = entry.client;
-  database_.execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    {entry.at, entry.event, entry.actor, entry.product, entry.license_id,
-                     entry.lease_id, client.device_id, client.hostname, client.user, client.address,
-                     entry.seats, entry.held_for, entry.detail});
+  database_->execute("INSERT INTO audit VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                     {entry.at, entry.event, entry.actor, entry.product, entry.license_id,
+                      entry.lease_id, client.device_id, client.hostname, client.user,
+                      client.address, entry.seats, entry.held_for, entry.detail});
 }
 
 void SqliteStore::put(const ValueChange& change) {
   if (change.contents) {
-    database_.execute("INSERT OR REPLACE INTO state VALUES (?, ?)",
-                      {change.name, *change.contents});
+    database_->execute("INSERT OR REPLACE INTO state VALUES (?, ?)",
+                       {change.name, *change.contents});
   } else {
-    database_.execute("DELETE FROM state WHERE name = ?", {change.name});
+    database_->execute("DELETE FROM state WHERE name = ?", {change.name});
   }
 }
 
 void SqliteStore::put(const Sample& sample) {
-  database_.execute("INSERT OR REPLACE INTO samples VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                    {sample.product, sample.at, sample.length, sample.seats, sample.peak,
-                     sample.seat_seconds, sample.checkouts, sample.denials});
+  database_->execute("INSERT OR REPLACE INTO samples VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                     {sample.product, sample.at, sample.length, sample.seats, sample.peak,
+                      sample.seat_seconds, sample.checkouts, sample.denials});
 }
 
 }  // namespace leasehold::site

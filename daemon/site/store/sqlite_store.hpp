@@ -16,15 +16,18 @@ inline std::string database_file(const std::string& state_folder) {
 
 class SqliteStore final : public JournalStore {
  public:
-  // The file must exist: see store::Database::create.
+  // The file must exist: see store::Database::create. On a full disk it is only read, until a write
+  // finds room.
   static Result<std::unique_ptr<SqliteStore>> open(const std::string& file);
 
-  explicit SqliteStore(store::Database database) : database_(std::move(database)) {}
+  explicit SqliteStore(store::Database database)
+      : file_(database.path()), database_(std::move(database)) {}
 
   StoredValues load_values() override;
   void load_leases(const std::function<void(Lease)>& visit) override;
   [[nodiscard]] size_t batch_limit() const override { return 4096; }
   void write(std::span<const Record* const> records) override;
+  [[nodiscard]] std::optional<Error> obstacle() const override { return obstacle_; }
 
   StoredValues load_named_values(const std::vector<std::string>& names);
 
@@ -32,12 +35,19 @@ class SqliteStore final : public JournalStore {
   std::vector<Record> recent_history(int64_t most);
 
  private:
+  SqliteStore(std::string file, Error obstacle)
+      : file_(std::move(file)), obstacle_(std::move(obstacle)) {}
+
+  void read(const std::function<void(store::Database&)>& action);
   void put(const LeaseChange& change);
   void put(const AuditEntry& entry);
   void put(const ValueChange& change);
   void put(const Sample& sample);
 
-  store::Database database_;
+  std::string file_;
+  // One of the two is set.
+  std::optional<store::Database> database_;
+  std::optional<Error> obstacle_;
 };
 
 }  // namespace leasehold::site

@@ -11,7 +11,8 @@ std::string request_file(const SignedSiteRequest& written) {
   const auto& days = request.usage;
   return protocol::ExchangeFile{protocol::FileKind::request, written.compact}.write(
       {"Leasehold request. Send it to the vendor, and import the reply.",
-       fmt::format("Asks to:       {}", protocol::action_name(request.action)),
+       fmt::format("Asks to:       {}",
+                   request.only ? "migrate one license" : protocol::action_name(request.action)),
        fmt::format("Installation:  {}", request.install_id),
        fmt::format("Number:        {}", request.counter),
        fmt::format("Written:       {}", format_time(request.written_at)),

@@ -1,5 +1,7 @@
 #include "daemon/site/sync/sync_plan.hpp"
 
+#include <algorithm>
+
 #include "common/crypto/digest.hpp"
 #include "common/http/url.hpp"
 #include "common/service/log.hpp"
@@ -10,7 +12,9 @@ namespace {
 
 // A short grace needs more than a daily sync, and a site in trouble should soon hear of a remedy.
 Seconds sync_interval(const Overview& overview, const SyncOptions& options) {
-  Seconds interval = overview.state == protocol::State::ok ? options.interval : Hours(1);
+  const bool is_well = overview.state == protocol::State::ok && !overview.is_clock_behind() &&
+                       std::ranges::none_of(overview.licenses, &LicenseView::is_disputed);
+  Seconds interval = is_well ? options.interval : Hours(1);
   for (const auto& license : overview.licenses) {
     interval =
         std::min(interval, std::max<Seconds>(Seconds(license->terms().grace) / 7, Minutes(10)));
@@ -36,15 +40,29 @@ SyncPlan::Call SyncPlan::due(const Overview& overview, const SyncOptions& option
     // A restart does not put off the daily sync, and sites that start together do not call
     // together.
     const Seconds interval = overview.paired ? sync_interval(overview, options) : Seconds(0);
-    const Seconds age = overview.now - overview.facts.holdings.bundle->signed_at;
+    const Seconds age = std::chrono::abs(overview.now - overview.facts.holdings.bundle->signed_at);
     syncs_.hasten(now + std::max(interval - age, Seconds(0)) +
                   spread_over(std::min(interval, Seconds(30))));
     polls_.hasten(now + spread_over(std::min(options.revocation_interval, Seconds(30))));
+  }
+  if (has_dropped(overview)) {
+    syncs_.hasten(now);
   }
   if (syncs_.is_due(now)) {
     return Call::sync;
   }
   return polls_.is_due(now) ? Call::poll : Call::none;
+}
+
+bool SyncPlan::has_dropped(const Overview& overview) {
+  bool dropped =
+      !std::exchange(was_clock_behind_, overview.is_clock_behind()) && overview.is_clock_behind();
+  for (const auto& license : overview.licenses) {
+    const protocol::State state = license->standing.state;
+    protocol::State& last = states_.try_emplace(license->id(), state).first->second;
+    dropped = std::exchange(last, state) < state || dropped;
+  }
+  return dropped;
 }
 
 void SyncPlan::started(Call call) {
@@ -68,6 +86,7 @@ void SyncPlan::synced(const Outcome& outcome, const Overview& overview,
     syncs_.succeeded(now, interval, crypto::random_fraction());
     polls_.succeeded(now, options.revocation_interval, crypto::random_fraction());
     status_.last_poll_failure.reset();
+    has_dropped(overview);  // the vendor has just had its say on that
     is_planned_ = true;
   }
   hold(outcome);
@@ -79,6 +98,9 @@ void SyncPlan::polled(const Outcome& outcome, const SyncOptions& options) {
   const auto& failure = outcome.failure;
   if (failure && (!status_.last_poll_failure || status_.last_poll_failure->code != failure->code)) {
     log::warning("sync.poll_failed", "could not fetch the revocation list: {}", failure->message);
+    if (failure->code == "stale" || failure->code == "withdrawn_key") {
+      syncs_.hasten(now);  // which shows the vendor what it has lost
+    }
   }
   status_.last_poll_failure = failure;
   if (failure) {

@@ -33,7 +33,7 @@ class SyncPlan {
 
   // After the options have changed.
   void start_afresh();
-  // The site must hold a bundle.
+  // The site must hold a bundle. One whose standing has dropped syncs at once.
   Call due(const Overview& overview, const SyncOptions& options);
 
   // A sync brings the list too.
@@ -49,11 +49,14 @@ class SyncPlan {
 
  private:
   void hold(const Outcome& outcome);
+  bool has_dropped(const Overview& overview);
 
   const Clock& clock_;
 
   std::mutex mutex_;
   bool is_planned_ = false;
+  std::map<std::string, protocol::State> states_;  // as last seen, by license
+  bool was_clock_behind_ = false;
   Schedule syncs_;
   Schedule polls_;
   SyncStatus status_;

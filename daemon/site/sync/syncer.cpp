@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/build_info.hpp"
+#include "common/base/text.hpp"
 #include "common/protocol/exchange_file.hpp"
 #include "common/service/log.hpp"
 
@@ -12,29 +13,23 @@ namespace {
 using protocol::Action;
 using protocol::FileKind;
 
-// A migration makes a new identity, but for a working site that takes over another site's license:
-// a new identity would lose it those that it has. One that was superseded stays so for good.
-bool needs_new_identity(const Overview& overview, Action action, const protocol::LicenseKey& key) {
-  if (action != Action::migrate) {
-    const Holdings& held = overview.facts.holdings;
-    return held.bundle && !held.bundle->unpaired &&
-           held.revocations->is_superseded(held.bundle->site_id);
-  }
-  const bool is_own_license = std::ranges::any_of(
-      overview.licenses, [&](const auto& license) { return license->masked_key == key.masked(); });
-  return overview.facts.holdings.bundle && (overview.refusal || is_own_license);
-}
+// An online sync carries what the vendor signed only while that is small, or when the vendor may
+// have lost it.
+constexpr size_t routine_evidence_bytes = 64 * 1024;
+constexpr size_t most_evidence_bytes = 8 * 1024 * 1024;
 
 }  // namespace
 
 Result<SignedSiteRequest> Syncer::write_request(const Errand& errand, Purpose purpose) {
   const auto overview = trust_.overview();
   const SyncOptions settings = options();
-  protocol::SyncRequest draft{.action = errand.action,
+  LEASEHOLD_CHECK(check_free_to_go(*overview, errand));
+  protocol::SyncRequest draft{.action = errand.only ? Action::pair : errand.action,
                               .by_file = purpose == Purpose::file,
                               .key_proof = errand.key ? errand.key->proof() : "",
                               .reason = errand.reason,
-                              .callback_url = settings.callback_url};
+                              .callback_url = settings.callback_url,
+                              .only = errand.only};
   if (!errand.key && !overview->facts.holdings.bundle) {
     return fail("unpaired", "this site is not paired; run 'leasehold pair KEY' first");
   }
@@ -49,7 +44,20 @@ Result<SignedSiteRequest> Syncer::write_request(const Errand& errand, Purpose pu
     draft.version = build_info::version();
     draft.uptime = std::chrono::floor<Seconds>(std::max(clock_.uptime() - started_at_, Uptime(0)));
   }
-  const bool as_new = errand.key && needs_new_identity(*overview, errand.action, *errand.key);
+  const Holdings& held = overview->facts.holdings;
+  const SyncStatus last = status();
+  const bool is_routine = purpose != Purpose::file && draft.action == Action::sync &&
+                          !held.is_ahead_of_vendor() && !last.last_failure &&
+                          !last.last_poll_failure;
+  draft.evidence = held.evidence(is_routine ? routine_evidence_bytes : most_evidence_bytes);
+  const auto has_moved = [](const auto& license) {
+    return license->standing.state == protocol::State::superseded;
+  };
+  if (!settings.minimal_usage || draft.action != Action::sync ||
+      std::ranges::any_of(overview->licenses, has_moved)) {
+    draft.borrows = desk_.borrows();
+  }
+  const bool as_new = needs_new_identity(*overview, errand);
   return trust_.write_request(std::move(draft),
                               {as_new, purpose == Purpose::preview, errand.actor});
 }
@@ -81,6 +89,9 @@ Result<ExchangeResult> Syncer::call_vendor(const Errand& errand, const std::stri
   retry_after = answer.retry_after;
   if (answer.document.empty()) {
     Error error = answer.error.value_or(Error{"vendor_failed", "the vendor sent no reply"});
+    if (errand.only && error.code == "already_paired") {
+      error.message = "the vendor's release cannot move one license alone; nothing was moved";
+    }
     if (request.action == Action::unpair) {
       error.message += named(
           ". This site has stopped lending; run 'leasehold unpair' again, online or "
@@ -146,6 +157,12 @@ Result<ExchangeResult> Syncer::exchange_online(const Errand& errand) {
   }
   LEASEHOLD_CHECK(check_cloud_url(url, settings));
 
+  LEASEHOLD_CHECK(check_same_vendor(errand, url));
+  if (!check_free_to_go(*trust_.overview(), errand)) {
+    // The vendor may have approved since the last sync.
+    static_cast<void>(exchange_online({.cloud_url = url, .actor = errand.actor}));
+    LEASEHOLD_CHECK(check_free_to_go(*trust_.overview(), errand));
+  }
   const std::lock_guard online(online_mutex_);
   plan_.started(SyncPlan::Call::sync);
   SyncPlan::Outcome outcome;
@@ -162,9 +179,31 @@ Result<ExchangeResult> Syncer::exchange_online(const Errand& errand) {
   return result;
 }
 
+// A cloud before 0.3 would bind the license to a site that cannot take its reply. Its list tells
+// whose it is; if that cannot be had, the request itself will say why.
+Status Syncer::check_same_vendor(const Errand& errand, const std::string& url) {
+  const auto overview = trust_.overview();
+  const SiteFacts& facts = overview->facts;
+  if (!errand.key || !facts.holdings.bundle || url == facts.link.cloud_url) {
+    return {};
+  }
+  const VendorAnswer answer = link_.fetch_revocations(url, options(), 0);
+  const auto list = protocol::RevocationList::verify(answer.document, facts.root.value());
+  if (list || list.error().code != "wrong_vendor") {
+    return {};
+  }
+  const auto document = crypto::Jws::parse(answer.document);
+  return fail(
+      "wrong_vendor",
+      "that address is of {}, under another root, and this site is paired with {}. A site keeps to "
+      "one vendor: run another with its own --state and --listen",
+      printable(Fields(document->claims()).text_or("iss").substr(0, max_name_bytes)),
+      facts.holdings.keys.issuer);
+}
+
 ExchangeResult Syncer::follow_up(const ImportResult& imported) {
   desk_.acknowledge_usage(imported.usage_acknowledged);
-  if (imported.listing_changed) {
+  if (imported.calls_for_sync) {
     // That sync tells the vendor that the site has heard, and brings the reason or fresh grace.
     plan_.sync_soon(Seconds(1));
   }

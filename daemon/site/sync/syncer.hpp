@@ -3,21 +3,12 @@
 #include <mutex>
 #include <optional>
 
-#include "common/protocol/license_key.hpp"
 #include "daemon/site/desk/seat_desk.hpp"
+#include "daemon/site/sync/errand.hpp"
 #include "daemon/site/sync/sync_plan.hpp"
 #include "daemon/site/sync/vendor_link.hpp"
 
 namespace leasehold::site {
-
-// What an admin, or the schedule, wants of the vendor.
-struct Errand {
-  protocol::Action action = protocol::Action::sync;
-  std::optional<protocol::LicenseKey> key;  // to pair or migrate
-  std::string reason;
-  std::string cloud_url;  // beats the configured and the remembered address
-  std::string actor;
-};
 
 struct ExchangeResult {
   std::vector<std::string> changes;
@@ -65,6 +56,7 @@ class Syncer {
   Result<ExchangeResult> call_vendor(const Errand& errand, const std::string& url,
                                      std::optional<Seconds>& retry_after);
   void poll_revocations(const std::string& url);
+  Status check_same_vendor(const Errand& errand, const std::string& url);
   ExchangeResult follow_up(const ImportResult& imported);
 
   TrustStore& trust_;

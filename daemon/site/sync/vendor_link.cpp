@@ -11,10 +11,11 @@ namespace {
 
 // An answer's own words are shown only if it has the shape of one of the cloud's refusals.
 std::optional<Error> refusal_in(Fields fields) {
-  static constexpr std::array<std::string_view, 13> reasons{
-      "not_found",       "already_paired", "expired",     "revoked",      "suspended",
-      "superseded",      "single_device",  "bad_request", "unauthorized", "fingerprint_mismatch",
-      "migration_limit", "rate_limited",   "too_large"};
+  static constexpr std::array<std::string_view, 16> reasons{
+      "not_found",    "already_paired",       "expired",         "revoked",
+      "suspended",    "superseded",           "single_device",   "bad_request",
+      "unauthorized", "fingerprint_mismatch", "migration_limit", "rate_limited",
+      "too_large",    "wrong_vendor",         "vendor_clock",    "records_behind"};
   const std::string reason = fields.text_or("reason");
   const std::string message = fields.text_or("message");
   if (std::ranges::find(reasons, reason) == reasons.end() || message.empty()) {

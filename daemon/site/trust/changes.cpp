@@ -37,6 +37,10 @@ void describe_license(const LicenseView* before, const LicenseView& after,
     lines.push_back(fmt::format("{} was {} and is now {}", name_of(after),
                                 protocol::state_name(before->standing.state), state));
   }
+  if (after.is_disputed && !before->is_disputed) {
+    lines.push_back(fmt::format(
+        "The reply lacks {}, or its latest terms, so the site keeps what it had", name_of(after)));
+  }
   if (after.standing.lends() && after.entitlement.signed_at > before->entitlement.signed_at) {
     lines.push_back(fmt::format("{} is confirmed, with full seats until {}", name_of(after),
                                 format_time(after.standing.degrades_at())));
@@ -62,12 +66,24 @@ std::vector<std::string> describe_import(const Overview& before, const Overview&
       lines.push_back(name_of(*license) + " was removed");
     }
   }
+  int64_t borrowed_seats = 0;
+  if (held.bundle != old.bundle) {
+    lines.insert(lines.end(), held.bundle->remarks.begin(), held.bundle->remarks.end());
+    for (const protocol::Borrow& borrow : held.bundle->borrows) {
+      borrowed_seats += borrow.count;
+    }
+  }
+  if (borrowed_seats > 0) {
+    lines.push_back(
+        fmt::format("{} borrowed earlier will stay counted here until the borrowing ends",
+                    count_of(borrowed_seats, "seat")));
+  }
   if (old.keys.version != 0 && held.keys.version != old.keys.version) {
     lines.push_back(
         fmt::format("The vendor has a new signing key{}",
                     held.keys.withdrawn != old.keys.withdrawn ? ", and withdrew the old" : ""));
   }
-  if (held.revocations != old.revocations && before.paired) {
+  if (before.paired && held.revocations->version != old.revocations->version) {
     lines.push_back(
         fmt::format("The revocation list is now version {}", held.revocations->version));
   }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/protocol/terms.hpp"
+
 namespace leasehold::site {
 
 ClockFloor ClockFloor::read(Fields fields) {
@@ -14,6 +16,9 @@ ClockFloor ClockFloor::read(Fields fields) {
   if (fields.has("origin_ms")) {
     floor.origin_ = milliseconds(fields, "origin_ms");
   }
+  if (fields.has("agreed_ms")) {
+    floor.agreed_ = {milliseconds(fields, "agreed_ms"), milliseconds(fields, "agreed_seen_at_ms")};
+  }
   for (Fields& lead : fields.objects("leads")) {
     floor.leads_.push_back({milliseconds(lead, "origin_ms"), milliseconds(lead, "seen_at_ms")});
   }
@@ -23,6 +28,8 @@ ClockFloor ClockFloor::read(Fields fields) {
 Json ClockFloor::to_json() const {
   return Json::object({{"running_ms", running_.count()},
                        {"origin_ms", origin_ ? Json(origin_->count()) : Json()},
+                       {"agreed_ms", agreed_ ? Json(agreed_->origin.count()) : Json()},
+                       {"agreed_seen_at_ms", agreed_ ? Json(agreed_->seen_at.count()) : Json()},
                        {"leads", Json::array_of(leads_, [](const Lead& lead) {
                           return Json::object({{"origin_ms", lead.origin.count()},
                                                {"seen_at_ms", lead.seen_at.count()}});
@@ -63,14 +70,38 @@ void ClockFloor::raise_to(Time signed_time) {
   origin_ = std::max(origin_.value_or(origin), origin);
 }
 
+void ClockFloor::witness(Time signed_time, Time wall) {
+  const Time both = signed_time <= wall + protocol::clock_tolerance ? signed_time : wall;
+  raise_to(allows(wall) ? both : signed_time);
+  const Milliseconds origin = both.time_since_epoch() - running_;
+  if (!agreed_ || origin > agreed_->origin) {
+    agreed_ = {origin, running_};
+  }
+  is_exact_ = is_exact_ || std::chrono::abs(signed_time - wall) <= protocol::clock_tolerance;
+}
+
 void ClockFloor::lower_by_reply(Time signed_time, Milliseconds running_at_request) {
   // The signed time is cut to the second.
-  const Milliseconds origin =
+  Milliseconds origin =
       signed_time.time_since_epoch() + Seconds(1) - std::min(running_at_request, running_);
+  if (agreed_ && agreed_->seen_at >= running_at_request) {
+    origin = std::max(origin, agreed_->origin);
+  } else if (agreed_) {
+    agreed_->origin = std::min(agreed_->origin, origin);
+  }
   if (origin_ && *origin_ > origin) {
+    is_exact_ = is_exact_ && *origin_ <= origin + protocol::clock_tolerance;
     origin_ = origin;
     leads_.clear();
   }
+}
+
+Time ClockFloor::agreed() const {
+  return agreed_ ? Time(std::chrono::floor<Seconds>(agreed_->origin + running_)) : Time();
+}
+
+bool ClockFloor::allows(Time wall) const {
+  return origin_ && wall + protocol::clock_tolerance >= value();
 }
 
 Time ClockFloor::value() const {

@@ -2,10 +2,20 @@
 
 namespace leasehold::site {
 
+const LinkState::Request* LinkState::newest_with(const std::string& nonce) const {
+  for (const Request* newest : {&newest_online, &newest_by_file}) {
+    if (!nonce.empty() && newest->nonce == nonce) {
+      return newest;
+    }
+  }
+  return nullptr;
+}
+
 LinkState LinkState::read(Fields fields) {
   const auto request = [&](std::string_view name) {
     Fields stored = fields.object(name);
-    return Request{stored.text_or("nonce"), Milliseconds(stored.integer_or("running_ms", 0))};
+    return Request{stored.text_or("nonce"), Milliseconds(stored.integer_or("running_ms", 0)),
+                   stored.time_if("written_at")};
   };
   return *fields.finish(LinkState{fields.integer_or("counter", 0, 0, INT64_MAX / 2),
                                   request("newest_online"), request("newest_by_file"),
@@ -15,7 +25,9 @@ LinkState LinkState::read(Fields fields) {
 
 Json LinkState::to_json() const {
   const auto request = [](const Request& newest) {
-    return Json::object({{"nonce", newest.nonce}, {"running_ms", newest.running_at.count()}});
+    return Json::object({{"nonce", newest.nonce},
+                         {"running_ms", newest.running_at.count()},
+                         {"written_at", newest.written_at}});
   };
   return Json::object({{"counter", counter},
                        {"newest_online", request(newest_online)},

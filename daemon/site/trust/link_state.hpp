@@ -12,6 +12,7 @@ struct LinkState {
   struct Request {
     std::string nonce;
     Milliseconds running_at{0};
+    std::optional<Time> written_at;  // by the wall clock
   };
 
   int64_t counter = 0;
@@ -24,6 +25,9 @@ struct LinkState {
 
   // Where the vendor was last reached; empty for a site that has only exchanged files.
   std::string cloud_url;
+
+  // The newest request of either kind, if it has this nonce.
+  [[nodiscard]] const Request* newest_with(const std::string& nonce) const;
 
   static LinkState read(Fields fields);
   [[nodiscard]] Json to_json() const;

@@ -4,8 +4,7 @@
 
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
-#include "common/crypto/digest.hpp"
-#include "common/protocol/lease_token.hpp"
+#include "daemon/site/trust/license_views.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -17,8 +16,10 @@ void check_machine(Overview& overview, const protocol::Hardware& recorded) {
   if (comparison.is_other_machine) {
     overview.refusal = {
         "fingerprint_mismatch",
-        named("The license server is not on the machine that it was paired on. Its admin "
-              "can move the license here with 'leasehold migrate'.")};
+        named("The license server is not on the machine that it was paired on (changed: {}). Its "
+              "admin can move the license here with 'leasehold migrate'. For a server in a "
+              "container, the vendor can set --movable.",
+              join(comparison.changed_parts, ", "))};
   } else if (!comparison.changed_parts.empty()) {
     overview.warnings.push_back(
         {"hardware_changed", fmt::format("Part of the license server's machine changed ({}). Seats "
@@ -27,26 +28,9 @@ void check_machine(Overview& overview, const protocol::Hardware& recorded) {
   }
 }
 
-void add_licenses(Overview& overview, const protocol::Bundle& bundle) {
-  std::vector<protocol::Entitlement> own;
-  for (const protocol::Entitlement& entitlement : bundle.entitlements) {
-    if (entitlement.site_key.id() == overview.facts.key_id) {
-      own.push_back(entitlement);
-    }
-  }
-  for (const protocol::Entitlement& entitlement : own) {
-    const auto note = bundle.notes.find(entitlement.license_id);
-    const bool has_note = note != bundle.notes.end();
-    LicenseView license{
-        .entitlement = entitlement,
-        .standing = protocol::standing_of(entitlement, overview.now,
-                                          overview.facts.holdings.revocations.get(), own),
-        .keys = bundle.keys.compact,
-        .entitlement_hash = crypto::sha256_base64url(entitlement.compact),
-        .chain_id = protocol::chain_id_of(entitlement.compact, bundle.keys.compact),
-        .features_json = protocol::features_to_json(entitlement.terms.features).dump(),
-        .masked_key = has_note ? note->second.masked_key : "",
-        .reason = has_note ? note->second.reason : ""};
+void add_licenses(Overview& overview) {
+  for (LicenseView& license :
+       license_views(overview.facts.holdings, overview.facts.key_id, overview.now)) {
     if (overview.refusal && license.standing.state < State::locked) {
       license.standing = {.state = State::locked, .steps = license.standing.steps};
     }
@@ -55,7 +39,7 @@ void add_licenses(Overview& overview, const protocol::Bundle& bundle) {
 }
 
 void describe_paired(Overview& overview, const protocol::Bundle& bundle) {
-  const bool superseded = overview.facts.holdings.revocations->is_superseded(bundle.site_id);
+  const bool superseded = overview.facts.holdings.is_superseded();
   if (superseded) {
     overview.refusal = {"superseded", "The licenses have moved to another license server."};
   } else if (const auto node = bundle.nodes.find(overview.facts.key_id);
@@ -72,7 +56,15 @@ void describe_paired(Overview& overview, const protocol::Bundle& bundle) {
         named("The licenses are bound to a cluster whose etcd this license server is not "
               "using. Its admin can point it at that etcd, or run 'leasehold migrate'.")};
   }
-  add_licenses(overview, bundle);
+  if (bundle.signed_at > overview.now + protocol::clock_tolerance) {
+    overview.warnings.push_back(
+        {"clocks_differ",
+         fmt::format(
+             "The vendor dated its last reply {}, which is ahead of the license server's clock. "
+             "If that clock is wrong, set it. Seats are not affected.",
+             format_time(bundle.signed_at))});
+  }
+  add_licenses(overview);
   if (overview.licenses.empty()) {
     overview.state = superseded ? State::superseded : State::locked;
     overview.warnings.push_back({"no_licenses", "The vendor has no license at this site."});

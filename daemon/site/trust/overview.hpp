@@ -30,6 +30,10 @@ struct Overview {
   Time wall;
   Time floor;
   Time now;  // the later of the two
+  // As in ClockFloor, for the ends of borrows.
+  Time agreed;
+  bool is_time_exact = false;
+  Milliseconds running_at_boot{0};  // the running time, less the uptime
 
   bool paired = false;
   LicenseViews licenses;
@@ -43,7 +47,7 @@ struct Overview {
   static Overview of(SiteFacts facts, Time wall, Time floor);
 
   [[nodiscard]] std::string_view state_text() const;
-  [[nodiscard]] bool is_clock_behind() const { return floor - wall > Minutes(5); }
+  [[nodiscard]] bool is_clock_behind() const { return floor - wall > protocol::clock_tolerance; }
   // False for a license that has ended and been replaced, or ended long ago beside live ones.
   [[nodiscard]] bool depends_on(const LicenseView& license) const;
   // The site's own warnings, then those of the licenses that it depends on.

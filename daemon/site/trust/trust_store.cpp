@@ -1,90 +1,61 @@
 #include "daemon/site/trust/trust_store.hpp"
 
-#include "common/protocol/lease_token.hpp"
+#include <algorithm>
+
+#include "common/base/text.hpp"
+#include "common/crypto/digest.hpp"
+#include "common/service/log.hpp"
+#include "daemon/site/trust/intake.hpp"
 #include "daemon/site/trust/machine.hpp"
 
 namespace leasehold::site {
 namespace {
 
-Result<std::optional<crypto::PublicKey>> choose_root(const TrustSetup& setup,
-                                                     const StoredValues& values) {
-  if (!values.contains("root") || (setup.root && !values.contains("bundle"))) {
-    return setup.root;
+using protocol::Action;
+
+Error no_root() {
+  return fail("config",
+              "the vendor's public root is needed first; copy it to "
+              "/etc/leasehold/vendor-root.pem, or give it with 'pair --vendor-key FILE'");
+}
+
+std::vector<std::string> listed_states(const Overview& overview) {
+  std::vector<std::string> listed;
+  for (const auto& license : overview.licenses) {
+    if (license->standing.state > protocol::State::locked) {
+      listed.push_back(license->id() + std::string(protocol::state_name(license->standing.state)));
+    }
   }
-  const auto pinned = crypto::PublicKey::from_pem(values.at("root"));
-  if (!pinned) {
-    return fail("state_damaged", "the stored vendor root is damaged; restore a backup");
-  }
-  if (setup.root && setup.root->id() != pinned->id()) {
-    return fail("config",
-                "the vendor key ({}) is not the root that this site was paired under ({}); "
-                "put the right vendor-root.pem back, or use another --state for another vendor",
-                setup.root->id(), pinned->id());
-  }
-  return std::optional(*pinned);
+  return listed;
 }
 
 }  // namespace
 
-TrustStore::TrustStore(TrustSetup setup, IdentityFiles identities, const StoredValues& values,
-                       Journal& journal, const Clock& clock)
+TrustStore::TrustStore(TrustSetup setup, IdentityFiles identities, SiteFacts facts,
+                       const StoredValues& values, Journal& journal, const Clock& clock)
     : setup_(std::move(setup)),
       journal_(journal),
       clock_(clock),
       identities_(std::move(identities)),
+      facts_(std::move(facts)),
       floor_advanced_at_(clock.uptime()),
       watch_(values) {
+  take_identity(facts_, identities_.current(), setup_);
   const Json floor = stored_json(values, "floor");
-  const Json link = stored_json(values, "link");
   floor_ = ClockFloor::read(Fields(floor));
-  facts_.link = LinkState::read(Fields(link));
+  // Deleting the stored floor gains nothing.
+  if (const auto& bundle = facts_.holdings.bundle; bundle && floor_.value() == Time()) {
+    floor_.raise_to(bundle->signed_at);
+  }
 }
 
 Result<std::unique_ptr<TrustStore>> TrustStore::open(const TrustSetup& setup,
                                                      const StoredValues& values, Journal& journal,
                                                      const Clock& clock) {
-  LEASEHOLD_TRY(root, choose_root(setup, values));
-  const bool has_bundle = values.contains("bundle");
-  LEASEHOLD_TRY(identities, IdentityFiles::open(setup.state_folder, !has_bundle));
-  std::unique_ptr<TrustStore> trust(
-      new TrustStore(setup, std::move(identities), values, journal, clock));
-  SiteFacts& facts = trust->facts_;
-  IdentityFiles& files = trust->identities_;
-  facts.root = root;
-  facts.cluster_id = setup.cluster_id;
-  if (has_bundle) {
-    auto holdings = root ? Holdings::load(values, *root) : fail("malformed", "the root is missing");
-    if (!holdings) {
-      return fail("state_damaged",
-                  "the stored reply does not verify ({}), and was left as it is; "
-                  "restore a backup",
-                  holdings.error().message);
-    }
-    facts.holdings = std::move(*holdings);
-    const protocol::Bundle& bundle = *facts.holdings.bundle;
-    trust->floor_.raise_to(bundle.signed_at);
-    if (files.next() && bundle.nodes.contains(files.next()->id())) {
-      files.promote_next();  // a crash came between storing the reply and renaming the key
-    }
-    // A node that was taken out of its cluster may start, to say so and to migrate.
-    const bool was_in_cluster =
-        !bundle.entitlements.empty() && !bundle.entitlements.front().cluster_id.empty();
-    if (!bundle.nodes.contains(files.current().id()) && !was_in_cluster) {
-      return fail("state_damaged",
-                  "{} is not the key that this site was paired with; restore a backup",
-                  IdentityFiles::current_file(setup.state_folder));
-    }
-  }
-  trust->take_identity(facts, files.current());
-  return trust;
-}
-
-void TrustStore::take_identity(SiteFacts& facts, const Identity& identity) const {
-  facts.key_id = identity.id();
-  facts.install_id = identity.install_id;
-  facts.signer =
-      std::make_shared<const crypto::JwsSigner>(identity.key, protocol::lease_kind.type());
-  facts.machine = read_machine(identity.install_id, setup_.machine_root);
+  LEASEHOLD_TRY(identities, IdentityFiles::open(setup.state_folder, !values.contains("bundle")));
+  LEASEHOLD_TRY(facts, load_facts(setup, values, identities));
+  return std::unique_ptr<TrustStore>(
+      new TrustStore(setup, std::move(identities), std::move(facts), values, journal, clock));
 }
 
 void TrustStore::advance_floor() {
@@ -92,12 +63,22 @@ void TrustStore::advance_floor() {
   floor_.advance(uptime - std::exchange(floor_advanced_at_, uptime), clock_.precise_now());
 }
 
+ClockFloor TrustStore::present_floor() {
+  const std::lock_guard lock(mutex_);
+  advance_floor();
+  return floor_;
+}
+
 std::shared_ptr<const Overview> TrustStore::overview() {
   const std::lock_guard lock(mutex_);
   advance_floor();
   const Time wall = clock_.now();
   if (!overview_ || overview_->wall != wall || overview_->floor != floor_.value()) {
-    overview_ = std::make_shared<const Overview>(Overview::of(facts_, wall, floor_.value()));
+    Overview made = Overview::of(facts_, wall, floor_.value());
+    made.agreed = floor_.agreed();
+    made.is_time_exact = floor_.is_exact();
+    made.running_at_boot = floor_.running() - floor_advanced_at_;
+    overview_ = std::make_shared<const Overview>(std::move(made));
     if (auto records = watch_.observe(*overview_); !records.empty()) {
       journal_.append(std::move(records));
     }
@@ -152,6 +133,156 @@ Status TrustStore::offer_root(const crypto::PublicKey& root) {
   SiteFacts facts = facts_;
   facts.root = root;
   return put_in_force(std::move(facts), [](ClockFloor&) {}, {});
+}
+
+Result<SignedSiteRequest> TrustStore::write_request(protocol::SyncRequest draft,
+                                                    const Signing& signing) {
+  const std::lock_guard exchange(exchange_mutex_);
+  if (!facts_.root) {
+    return no_root();
+  }
+  LEASEHOLD_TRY(identity, signing.as_new_identity ? identities_.prepare_next()
+                                                  : Result<Identity>(identities_.current()));
+  const auto present = overview();
+  SiteFacts facts = facts_;
+  facts.machine = read_machine(facts.install_id, setup_.machine_root);
+  draft.install_id = identity.install_id;
+  draft.nonce = crypto::random_token();
+  draft.counter = ++facts.link.counter;
+  draft.written_at = present->wall;
+  draft.clock_behind = present->is_clock_behind();
+  draft.hardware = read_machine(identity.install_id, setup_.machine_root);
+  draft.root = facts.root->id();
+  draft.vendor = facts.holdings.keys.issuer;
+  draft.cluster_id = setup_.cluster_id;
+  if (setup_.other_nodes) {
+    draft.other_nodes = setup_.other_nodes();
+  }
+  if (const auto& bundle = facts.holdings.bundle; bundle && !signing.as_new_identity) {
+    draft.last_reply = crypto::sha256_base64url(bundle->compact);
+    draft.last_serial = bundle->serial;
+    draft.revocations_version = facts.holdings.revocations->version;
+  }
+  SignedSiteRequest written{draft, draft.sign(identity.key), identity.id()};
+  if (signing.preview) {
+    return written;
+  }
+  if (draft.action == Action::unpair) {
+    facts.link.unpaired_at_counter = draft.counter;
+  }
+  {
+    const std::lock_guard lock(mutex_);
+    auto& newest = draft.by_file ? facts.link.newest_by_file : facts.link.newest_online;
+    newest = {draft.nonce, floor_.running(), draft.written_at};
+  }
+  std::vector<Record> records;
+  if (draft.by_file || draft.action != Action::sync) {
+    records.emplace_back(AuditEntry{
+        .at = present->now,
+        .event = "request",
+        .actor = signing.actor,
+        .detail =
+            fmt::format("number {}, to {}, {}{}", draft.counter,
+                        protocol::action_name(draft.action), draft.by_file ? "by file" : "online",
+                        draft.reason.empty() ? "" : ": " + draft.reason)});
+  }
+  LEASEHOLD_CHECK(put_in_force(
+      std::move(facts), [](ClockFloor&) {}, std::move(records)));
+  return written;
+}
+
+Result<ImportResult> TrustStore::import_bundle(std::string_view compact, const Arrival& arrival) {
+  const std::lock_guard exchange(exchange_mutex_);
+  if (!facts_.root) {
+    return no_root();
+  }
+  LEASEHOLD_TRY(verified, protocol::Bundle::verify(compact, *facts_.root));
+  const auto bundle = std::make_shared<const protocol::Bundle>(std::move(verified));
+  const bool for_next = identities_.next() && bundle->nodes.contains(identities_.next()->id());
+  if (!for_next && !bundle->nodes.contains(facts_.key_id)) {
+    return fail("wrong_site", "this reply is for another site ({}); this installation is {}",
+                bundle->site_id, facts_.install_id);
+  }
+  if (!arrival.nonce.empty() && bundle->nonce != arrival.nonce) {
+    return fail("stale", "the reply answers an earlier request");
+  }
+
+  SiteFacts facts = facts_;
+  if (for_next) {
+    facts.holdings = facts.holdings.without_bundle();
+    take_identity(facts, *identities_.next(), setup_);
+  }
+  LEASEHOLD_TRY(holdings, facts.holdings.with(bundle));
+  if (holdings.bundle != bundle) {
+    return ImportResult{};
+  }
+  const Time wall = clock_.now();
+  const auto change_floor = [&](ClockFloor& floor) {
+    take_date(floor, *bundle, facts_.link, wall);
+  };
+  ClockFloor floor = present_floor();
+  change_floor(floor);
+  LEASEHOLD_CHECK(check_date(*bundle, facts_, floor, wall));
+
+  facts.holdings = std::move(holdings);
+  follow_reply(facts.link, *bundle, arrival.cloud_url);
+  LEASEHOLD_TRY(result, take_in(std::move(facts), change_floor, arrival, "reply"));
+  if (for_next) {
+    identities_.promote_next();
+  }
+  result.usage_acknowledged = bundle->usage_acknowledged;
+  if (result.changes.empty()) {
+    result.changes.emplace_back("The reply was stored; the licenses are as they were");
+  }
+  return std::move(result);
+}
+
+Result<ImportResult> TrustStore::import_revocations(std::string_view compact,
+                                                    const Arrival& arrival) {
+  const std::lock_guard exchange(exchange_mutex_);
+  if (!facts_.root || !facts_.holdings.bundle) {
+    return fail("unpaired",
+                "this site is not paired; its first reply will bring the revocation list");
+  }
+  LEASEHOLD_TRY(list, protocol::RevocationList::verify(compact, *facts_.root));
+  const auto change_floor = [signed_at = list.signed_at, wall = clock_.now()](ClockFloor& floor) {
+    floor.witness(signed_at, wall);
+  };
+  SiteFacts facts = facts_;
+  LEASEHOLD_TRY(holdings, facts.holdings.with(
+                              std::make_shared<const protocol::RevocationList>(std::move(list))));
+  if (holdings.records_since(facts.holdings).empty()) {
+    LEASEHOLD_CHECK(put_in_force(std::move(facts), change_floor, {}));  // its date may be news
+    return ImportResult{};
+  }
+  facts.holdings = std::move(holdings);
+  return take_in(std::move(facts), change_floor, arrival, "revocations");
+}
+
+Result<ImportResult> TrustStore::take_in(SiteFacts facts,
+                                         const std::function<void(ClockFloor&)>& change_floor,
+                                         const Arrival& arrival, const char* event) {
+  const auto before = overview();
+  ClockFloor floor = present_floor();
+  change_floor(floor);
+  const Overview after = Overview::of(facts, before->wall, floor.value());
+  ImportResult result{.changes = describe_import(*before, after),
+                      .calls_for_sync = listed_states(*before) != listed_states(after) ||
+                                        (facts.holdings.is_ahead_of_vendor() &&
+                                         !facts_.holdings.is_ahead_of_vendor())};
+  const std::string detail = join(result.changes, "; ");
+
+  std::vector<Record> records = facts.holdings.records_since(facts_.holdings);
+  records.emplace_back(
+      AuditEntry{.at = after.now,
+                 .event = event,
+                 .actor = arrival.actor,
+                 .detail = fmt::format("{}: {}", arrival.cloud_url.empty() ? "by file" : "online",
+                                       detail.empty() ? "no change" : detail)});
+  LEASEHOLD_CHECK(put_in_force(std::move(facts), change_floor, std::move(records)));
+  log::info("sync.imported", "{}: {}", event, detail.empty() ? "no change" : detail);
+  overview();  // audits any change of standing now
+  return result;
 }
 
 }  // namespace leasehold::site

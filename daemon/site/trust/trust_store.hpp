@@ -8,19 +8,9 @@
 #include "daemon/site/store/journal.hpp"
 #include "daemon/site/trust/changes.hpp"
 #include "daemon/site/trust/clock_floor.hpp"
-#include "daemon/site/trust/identity.hpp"
+#include "daemon/site/trust/stored_facts.hpp"
 
 namespace leasehold::site {
-
-struct TrustSetup {
-  std::string state_folder;
-  // Built in or configured. Once the site is paired, it must be the root that was pinned then.
-  std::optional<crypto::PublicKey> root;
-  std::string machine_root = "/";
-  // In a cluster: its id, and the signed proofs of its other nodes.
-  std::string cluster_id;
-  std::function<std::vector<std::string>()> other_nodes;
-};
 
 // How a document arrived.
 struct Arrival {
@@ -32,8 +22,9 @@ struct Arrival {
 struct ImportResult {
   std::vector<std::string> changes;  // empty if the site had it already
   int64_t usage_acknowledged = 0;
-  // A license or the site was stopped or resumed, which the vendor wants confirmed.
-  bool listing_changed = false;
+  // The vendor should hear of it soon: a license or the site was stopped or resumed, or the vendor
+  // has lost something.
+  bool calls_for_sync = false;
 };
 
 struct SignedSiteRequest {
@@ -74,10 +65,10 @@ class TrustStore {
   Result<ImportResult> import_revocations(std::string_view compact, const Arrival& arrival);
 
  private:
-  TrustStore(TrustSetup setup, IdentityFiles identities, const StoredValues& values,
-             Journal& journal, const Clock& clock);
+  TrustStore(TrustSetup setup, IdentityFiles identities, SiteFacts facts,
+             const StoredValues& values, Journal& journal, const Clock& clock);
 
-  void take_identity(SiteFacts& facts, const Identity& identity) const;
+  ClockFloor present_floor();
   void advance_floor();
   // Stores the facts and the change to the floor with `records`, and only then puts them in force.
   Status put_in_force(SiteFacts facts, const std::function<void(ClockFloor&)>& change_floor,

@@ -34,7 +34,14 @@ void UsageLog::turn_to(Time now, std::vector<Record>& records) {
   if (day == today_.day) {
     return;
   }
-  if (!today_.licenses.empty()) {
+  // What was counted under a clock that was ahead belongs to today, unless it has been sent.
+  for (auto& [sequence, report] : waiting_) {
+    if (sequence > chained_sequence_ && report.day > day) {
+      report.day = day;
+      records.emplace_back(ValueChange{day_name(sequence), report.to_json().dump()});
+    }
+  }
+  if (!today_.licenses.empty() && today_.day < day) {
     records.emplace_back(ValueChange{day_name(today_.sequence), today_.to_json().dump()});
     waiting_[today_.sequence] = today_;
     ++today_.sequence;

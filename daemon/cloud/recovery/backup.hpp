@@ -13,5 +13,7 @@ Status back_up_cloud(Cloud& cloud, const std::string& file);
 
 // Into a folder that is empty or missing.
 Status restore_cloud(const std::string& file, const std::string& folder);
+// The first thing to do with the restored cloud.
+void note_restore(Work& work, const std::string& file);
 
 }  // namespace leasehold::cloud

@@ -1,4 +1,4 @@
-#include "daemon/cloud/licensing/backup.hpp"
+#include "daemon/cloud/recovery/backup.hpp"
 
 #include <filesystem>
 
@@ -56,6 +56,11 @@ Status restore_cloud(const std::string& file, const std::string& folder) {
     LEASEHOLD_CHECK(write_file(path, contents, is_public ? public_file : private_file));
   }
   return move_file(draft, database_file(folder));
+}
+
+void note_restore(Work& work, const std::string& file) {
+  bump_revocations(work.database, work.precise_now);
+  work.audit("restored", {}, {}, file);
 }
 
 }  // namespace leasehold::cloud

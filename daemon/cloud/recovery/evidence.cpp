@@ -1,0 +1,240 @@
+#include "daemon/cloud/recovery/evidence.hpp"
+
+#include <algorithm>
+
+#include "common/crypto/digest.hpp"
+#include "common/protocol/bundle.hpp"
+#include "daemon/cloud/licensing/facts.hpp"
+#include "daemon/cloud/store/sites.hpp"
+#include "daemon/cloud/store/sync_history.hpp"
+
+namespace leasehold::cloud {
+namespace {
+
+using protocol::Listing;
+
+std::string_view status_shown_by(const Listing& listing) {
+  switch (listing.as) {
+    case Listing::As::suspended:
+      return "suspended";
+    case Listing::As::revoked:
+      return "revoked";
+    case Listing::As::superseded:
+      return listing.version == protocol::final_version ? "superseded" : "unpaired";
+    default:
+      return "active";
+  }
+}
+
+bool is_believable(int64_t version) {
+  return version <= protocol::highest_version || version == protocol::final_version;
+}
+
+class Study {
+ public:
+  explicit Study(Work& work) : work_(work), database_(work.database) {}
+
+  void read(const std::string& compact) {
+    const auto document = crypto::Jws::parse(compact);
+    if (!document) {
+      return;
+    }
+    // Nearly always it is a document that the records know, and need not be verified.
+    Fields claims(document->claims());
+    if (document->type() == protocol::bundle_kind.type()) {
+      const auto sent =
+          find_sync(database_, claims.text_or("site_id"), claims.integer_or("serial", 0));
+      if (!sent || sent->reply_hash != crypto::sha256_base64url(compact)) {
+        read_bundle(compact);
+      }
+    } else if (document->type() == protocol::entitlement_kind.type()) {
+      read_lone_entitlement(compact, document->key_id());
+    } else if (!has_list_version(database_, claims.integer_or("version", 0))) {
+      if (const auto list = protocol::RevocationList::verify(compact, work_.keys.root())) {
+        take_list(*list);
+      }
+    }
+  }
+
+  [[nodiscard]] const Studied& result() const { return result_; }
+
+ private:
+  void note(const Shown& shown) {
+    result_.has_news =
+        (is_believable(shown.version) && save_shown(database_, shown)) || result_.has_news;
+  }
+
+  // False if the document's signer is withdrawn.
+  bool take_keys(const protocol::KeyList& keys, const std::string& signed_by) {
+    const protocol::KeyList& own = work_.keys.key_list(database_);
+    for (const crypto::PublicKey& key : keys.keys) {
+      if (!own.is_withdrawn(key.id()) &&
+          std::ranges::count(own.keys, key.id(), &crypto::PublicKey::id) == 0) {
+        note({key.id(), signing_key_fact, keys.version, key.jwk()});
+      }
+    }
+    for (const std::string& key_id : keys.withdrawn) {
+      if (!own.is_withdrawn(key_id)) {
+        note({key_id, withdrawn_fact, keys.version, true});
+        erase_shown_signed_by(database_, key_id);
+      }
+    }
+    return !own.is_withdrawn(signed_by) && !find_shown(database_, signed_by, withdrawn_fact);
+  }
+
+  void take_list(const protocol::RevocationList& list) {
+    if (!take_keys(list.keys, list.signed_by) || list.version > protocol::highest_version) {
+      return;
+    }
+    const auto own = work_.keys.revocations(database_, work_.now);
+    bool must_rise = list.version >= own->version;
+    const auto compare = [&](const std::string& id) {
+      const Listing theirs = list.listing_of(id);
+      const Listing ours = own->listing_of(id);
+      if (theirs.version <= ours.version) {
+        return;
+      }
+      if (theirs.as != ours.as || theirs.version == protocol::final_version) {
+        note({id, status_fact, theirs.version, status_shown_by(theirs), list.signed_by});
+      } else if (list.changed && theirs.version <= list.version) {
+        save_version(database_, id, status_fact, theirs.version);
+        must_rise = true;
+      }
+    };
+    for (const auto* ids : {&list.revoked, &list.suspended, &list.superseded}) {
+      std::ranges::for_each(*ids, compare);
+    }
+    for (const auto& [id, version] : list.changed.value_or(protocol::Versions())) {
+      compare(id);
+    }
+    for (const auto& [id, version] : list.left) {
+      if (version > protocol::version_of(own->left, id)) {
+        take_placement({id, protocol::site_fact, version, "", list.signed_by});
+      }
+    }
+    if (must_rise) {
+      bump_revocations(database_, work_.precise_now, list.version);
+    }
+  }
+
+  void take_fact(const std::optional<License>& license, const Shown& shown) {
+    if (shown.version <= find_version(database_, shown.id, shown.fact) ||
+        shown.version > protocol::highest_version) {
+      return;
+    }
+    const Json facts = license ? facts_of(*license) : Json::object();
+    if (license && Fields(facts).raw(shown.fact) == shown.value) {
+      save_version(database_, shown.id, shown.fact, shown.version);
+    } else {
+      note(shown);
+    }
+  }
+
+  // Where the records have the later word, whoever holds the earlier one must hear of it.
+  void take_placement(const Shown& shown) {
+    const auto license = find_license(database_, shown.id);
+    take_fact(license, shown);
+    const bool is_elsewhere =
+        license && (shown.value != Json(license->site_id) || license->site_id.empty());
+    if (is_elsewhere && find_version(database_, shown.id, shown.fact) >= shown.version) {
+      publish_departure(work_, shown.id);
+    }
+  }
+
+  void take_entitlement(const protocol::Entitlement& entitlement,
+                        const protocol::LicenseNote& note_on_it, const std::string& signed_by,
+                        bool is_placed) {
+    const std::string& id = entitlement.license_id;
+    const auto license = find_license(database_, id);
+    Json facts = entitlement.terms.to_json();
+    facts.set(protocol::key_fact, key_fact_of(note_on_it.key_hash, note_on_it.masked_key));
+    if (!license) {
+      facts.set("had_started", entitlement.terms.valid_from <= entitlement.signed_at);
+      note({id, license_fact, note_on_it.key_hash.empty() ? 0 : 1, facts, signed_by});
+    }
+    for (const auto& [fact, version] : entitlement.versions.value_or(protocol::Versions())) {
+      if (fact != protocol::site_fact &&
+          (fact != protocol::key_fact || !note_on_it.key_hash.empty())) {
+        take_fact(license, {id, fact, version, Fields(facts).raw(fact), signed_by});
+      }
+    }
+    if (is_placed) {
+      take_placement(
+          {id, protocol::site_fact, entitlement.placed(), entitlement.site_id, signed_by});
+    }
+  }
+
+  void take_nodes(std::span<const protocol::Entitlement> entitlements,
+                  const std::map<std::string, protocol::Hardware>& hardware, int64_t serial,
+                  const std::string& signed_by) {
+    Json nodes = Json::object();
+    for (const protocol::Entitlement& entitlement : entitlements) {
+      const crypto::PublicKey& key = entitlement.site_key;
+      const auto seen_on = hardware.find(key.id());
+      nodes.set(key.id(),
+                Json::object({{"jwk", key.jwk()},
+                              {"hardware", seen_on == hardware.end() ? Json::object()
+                                                                     : Json(seen_on->second)}}));
+    }
+    const bool lacks_one = std::ranges::any_of(entitlements, [&](const auto& entitlement) {
+      return !find_node(database_, entitlement.site_key.id());
+    });
+    if (lacks_one) {
+      note({entitlements.front().site_id, nodes_fact, serial,
+            Json::object(
+                {{"cluster_id", entitlements.front().cluster_id}, {"nodes", std::move(nodes)}}),
+            signed_by});
+    }
+  }
+
+  void read_bundle(const std::string& compact) {
+    auto bundle = protocol::Bundle::verify(compact, work_.keys.root());
+    if (!bundle || !take_keys(bundle->keys, bundle->signed_by)) {
+      return;
+    }
+    result_.site_id = bundle->site_id;
+    result_.serial = std::max(result_.serial, bundle->serial);
+    if (!has_list_version(database_, bundle->revocations->version)) {
+      take_list(*bundle->revocations);
+    }
+    // A site that has ended is still told the terms of the licenses that it had.
+    const bool is_placed = !bundle->revocations->is_superseded(bundle->site_id);
+    for (const protocol::Entitlement& entitlement : bundle->entitlements) {
+      take_entitlement(entitlement, bundle->notes[entitlement.license_id], bundle->signed_by,
+                       is_placed);
+    }
+    if (is_placed) {
+      take_nodes(bundle->entitlements, bundle->nodes, bundle->serial, bundle->signed_by);
+    }
+  }
+
+  void read_lone_entitlement(const std::string& compact, const std::string& signed_by) {
+    const protocol::KeyList& keys = work_.keys.key_list(database_);
+    const auto entitlement = protocol::Entitlement::verify(compact, keys);
+    if (!entitlement || !take_keys(keys, signed_by)) {
+      return;
+    }
+    result_.site_id = entitlement->site_id;
+    const bool is_placed = entitlement->placed() > 0;
+    take_entitlement(*entitlement, {}, signed_by, is_placed);
+    if (is_placed) {
+      take_nodes({&*entitlement, 1}, {}, 0, signed_by);
+    }
+  }
+
+  Work& work_;
+  Database& database_;
+  Studied result_;
+};
+
+}  // namespace
+
+Studied study_evidence(Work& work, std::span<const std::string> documents) {
+  Study study(work);
+  for (const std::string& document : documents) {
+    study.read(document);
+  }
+  return study.result();
+}
+
+}  // namespace leasehold::cloud

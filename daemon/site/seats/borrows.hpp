@@ -1,0 +1,27 @@
+#pragma once
+
+#include "common/protocol/borrow.hpp"
+#include "daemon/site/seats/lease_book.hpp"
+
+// When a borrow ends. Its token lasts a length of real time, and the site must never think that
+// more has passed than has. So it counts its own running time, and downtime only when the vendor
+// and its wall clock agree on it.
+namespace leasehold::site {
+
+// Makes a lease borrowed for at least `length` from now.
+void extend_borrow(LiveLease& lease, Seconds length, const Moment& moment);
+
+// For a stored lease, at the start, and again whenever the agreed time has leapt.
+void count_downtime(LiveLease& lease, const Moment& moment);
+
+Seconds borrow_left(const Lease& lease, const Moment& moment);
+// For people: as it was stamped, unless the clock has shown since that this was wrong.
+Time borrow_end(const LiveLease& lease, const Moment& moment);
+
+// The holder of a lease that stands for a borrow from another site.
+Digest carried_holder(LeaseId id);
+
+// What this site has lent itself: one for each seat.
+std::vector<protocol::Borrow> borrows_in(const LeaseBook& book, const Moment& moment);
+
+}  // namespace leasehold::site

@@ -1,0 +1,85 @@
+#include "daemon/site/store/overlay.hpp"
+
+#include <functional>
+
+#include "common/base/text.hpp"
+
+namespace leasehold::site {
+namespace {
+
+constexpr std::string_view audit_columns =
+    "at, event, actor, product, license_id, lease_id, device_id, hostname, user, address, seats, "
+    "held_for, detail";
+
+// A lease of the backup goes only if the other copy is known to have seen it end: either its trail
+// says so, or all that the backup's trail had of leases has been trimmed from it since.
+int64_t drop_ended_leases(store::Database& database) {
+  return database.execute(
+      "DELETE FROM main.leases WHERE id NOT IN (SELECT id FROM other.leases) AND (id IN ("
+      "SELECT lease_id FROM other.audit WHERE event IN ('released', 'expired', "
+      "'released_by_admin', 'withdrawn')) "
+      "OR (SELECT min(id) FROM other.audit WHERE lease_id <> 0 AND actor = '') > (SELECT max(id) "
+      "FROM main.audit) "
+      "AND (SELECT max(id) FROM other.audit) - (SELECT count(*) FROM other.audit) > 0)");
+}
+
+// Where both have a borrow, the later end stands.
+int64_t copy_leases(store::Database& database) {
+  const bool is_migrated = database.integer("PRAGMA other.user_version") > 1;
+  return database.execute(
+      fmt::format("INSERT OR REPLACE INTO main.leases SELECT * FROM (SELECT *{} FROM other.leases "
+                  "AS theirs WHERE NOT EXISTS ("
+                  "SELECT 1 FROM main.leases AS ours WHERE ours.id = theirs.id "
+                  "AND ours.borrowed_until > coalesce(theirs.borrowed_until, 0)) EXCEPT SELECT * "
+                  "FROM main.leases)",
+                  is_migrated ? "" : ", NULL, NULL"));
+}
+
+int64_t copy_values(store::Database& database, const std::vector<std::string>& except) {
+  return database.execute(
+      "INSERT OR REPLACE INTO main.state SELECT * FROM (SELECT * FROM other.state "
+      "WHERE instr(?, ' ' || name || ' ') = 0 EXCEPT SELECT * FROM main.state)",
+      {" " + join(except, " ") + " "});
+}
+
+int64_t copy_audit(store::Database& database) {
+  return database.execute(fmt::format(
+      "INSERT INTO main.audit ({0}) SELECT {0} FROM other.audit AS theirs WHERE NOT EXISTS ("
+      "SELECT 1 FROM main.audit AS ours WHERE ours.id = theirs.id AND ours.at = theirs.at "
+      "AND ours.event = theirs.event AND ours.lease_id = theirs.lease_id) ORDER BY id",
+      audit_columns));
+}
+
+int64_t copy_samples(store::Database& database) {
+  return database.execute(
+      "INSERT OR REPLACE INTO main.samples SELECT * FROM (SELECT * FROM other.samples EXCEPT "
+      "SELECT * FROM main.samples)");
+}
+
+}  // namespace
+
+std::vector<std::string> overlay_site(store::Database& restored, const std::string& other,
+                                      const std::vector<std::string>& except) {
+  std::vector<std::string> kept;
+  const auto attempt = [&](const char* part, const std::function<int64_t()>& copy) {
+    try {
+      if (copy() > 0 && (kept.empty() || kept.back() != part)) {
+        kept.emplace_back(part);
+      }
+    } catch (const Fault& fault) {
+      // Damage is what a restore is for, but a full disk must not pass for it.
+      if (store::is_full_disk(fault.error())) {
+        throw;
+      }
+    }
+  };
+  restored.execute("ATTACH ? AS other", {other});
+  attempt("leases", [&] { return drop_ended_leases(restored); });
+  attempt("leases", [&] { return copy_leases(restored); });
+  attempt("trials, quotas and usage", [&] { return copy_values(restored, except); });
+  attempt("audit trail", [&] { return copy_audit(restored); });
+  attempt("history of use", [&] { return copy_samples(restored); });
+  return kept;
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "common/protocol/license_key.hpp"
+#include "common/protocol/sync_request.hpp"
+#include "daemon/site/trust/overview.hpp"
+
+namespace leasehold::site {
+
+// What an admin, or the schedule, wants of the vendor.
+struct Errand {
+  protocol::Action action = protocol::Action::sync;
+  std::optional<protocol::LicenseKey> key;  // to pair or migrate
+  std::string reason;
+  std::string cloud_url;  // beats the configured and the remembered address
+  std::string actor;
+  bool only = false;   // to migrate: this license alone
+  bool force = false;  // to unpair, although pairing elsewhere would need approval
+};
+
+bool needs_new_identity(const Overview& overview, const Errand& errand);
+
+// To unpair stops the site, so the admin must learn first if the licenses could not then be paired
+// elsewhere. The code is "migration_limit".
+Status check_free_to_go(const Overview& overview, const Errand& errand);
+
+}  // namespace leasehold::site
