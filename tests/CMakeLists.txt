@@ -27,6 +27,15 @@ leasehold_tests(site_tests daemon/site site_cli)
 leasehold_tests(cloud_tests daemon/cloud cloud_cli)
 leasehold_tests(client_tests client client_core)
 
+# The real cloud, site and client in one process. tools/suites/15-simulation.sh runs it.
+leasehold_sources(sources simulation)
+add_executable(simulation EXCLUDE_FROM_ALL ${sources})
+target_link_libraries(simulation PRIVATE site_cli cloud_cli client_core OpenSSL::Crypto
+                                         GTest::gtest_main)
+target_compile_options(simulation PRIVATE -O0 -U_FORTIFY_SOURCE)
+set_target_properties(simulation PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests"
+                                            UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
+
 # An app that links libleasehold as a vendor's would, for tests/e2e to drive.
 add_executable(client_app client/app.cpp)
 target_link_libraries(client_app PRIVATE leasehold::leasehold Threads::Threads)

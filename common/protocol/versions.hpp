@@ -20,6 +20,7 @@ inline constexpr int64_t final_version = INT64_MAX;
 // A license's facts are each of its terms, and these.
 inline const std::string site_fact = "site";
 inline const std::string key_fact = "key";
+inline const std::string status_fact = "status";  // a site has this one too
 
 Versions read_versions(Fields fields);
 int64_t version_of(const Versions& versions, const std::string& name);

@@ -117,7 +117,7 @@ paths:
           description: It does.
           content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}
         "503":
-          description: Its storage fails.
+          description: Its storage fails or stalls.
           content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}
   /readyz:
     get:
@@ -401,6 +401,8 @@ components:
               vendor_key: {type: string, description: "The vendor's public root in PEM, if the site has none."}
               offline: {type: boolean, description: "Answer with a request file, and call nobody."}
               dry_run: {type: boolean, description: "For sync: show what would be sent."}
+              only: {type: boolean, description: "For migrate: move this license alone."}
+              force: {type: boolean, description: "For unpair: even if pairing elsewhere will need approval."}
 
   responses:
     Refusal:
@@ -527,7 +529,7 @@ components:
       required: [healthy, storage]
       properties:
         healthy: *flag
-        storage: {enum: [ok, storage_failed]}
+        storage: {enum: [ok, storage_failed, storage_stalled]}
         state: &site_state {oneOf: [*state, {enum: [unpaired, standby]}]}
     Status:
       type: object
@@ -600,6 +602,7 @@ components:
         features: *features
         warnings: *warnings
         masked_key: *for_admins
+        free_move_at: {type: [string, "null"], description: Only for an admin. Until then a move needs approval.}
         reason: *for_admins
     Pool:
       type: object

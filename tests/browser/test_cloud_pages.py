@@ -160,3 +160,12 @@ def test_offboarding_and_activity(page, world):
     page.click("Try again").see("The webhook answered 204").screenshots("cloud-offboarding")
     page.click("Activity").see("Offboarding started").screenshots("cloud-audit")
     page.click("Outbox").see("Your license key for cad").screenshots("cloud-outbox")
+
+
+def test_both_pages_tell_of_what_a_restore_has_lost(page, cloud, site):
+    cloud.back_up()
+    site.run("pair", cloud.issue(product="sim")["license_key"])
+    cloud.restore()
+    site.run("sync")
+    page.sign_in(cloud).see("your records have lost").screenshots("cloud-records-behind")
+    page.open(site.url).see("lacks the sim license").screenshots("banner-vendor-behind")

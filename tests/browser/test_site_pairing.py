@@ -81,3 +81,26 @@ def test_an_installation_is_moved_and_given_back(page, cloud, site, fresh):
     page.click("Unpair by file").click("Unpair").see("has stopped lending")
     assert "BEGIN LEASEHOLD REQUEST" in page.downloaded().read_text()
     eventually(lambda: fresh.status()["state"] == "unpaired")
+
+
+def test_the_page_tells_of_a_needed_approval_before_anything_stops(page, world, cloud, site, fresh):
+    world.site(cloud).start().migrate(cloud, site.license)
+    fresh.migrate(cloud, site.license)
+    page.sign_in(fresh).click("Sync").click("Move the installation").see("counts as a move")
+    page.see("ask your vendor to approve").screenshots("move-needs-approval")
+    page.expect_error("status of 429")
+    page.click("Unpair online").click("Unpair").see("othing was stopped")
+    page.screenshots("unpair-refused")
+    assert fresh.validate("pc").status == 200
+    page.fill("If the vendor has not approved the next move", "Unpair all the same").click("Unpair")
+    eventually(lambda: fresh.status()["state"] == "unpaired")
+
+
+def test_one_license_is_moved_alone(page, cloud, site, fresh):
+    sim = cloud.issue(product="sim")
+    site.run("pair", sim["license_key"])
+    page.sign_in(fresh).click("Move it here").see("Move a license here", "h1")
+    page.fill("License key", sim["license_key"]).fill("Reason", "New team")
+    page.fill("What moves", "This license alone; it keeps the rest").click("Continue")
+    page.fill("Vendor’s address", cloud.url).click("Move").see("keeps its other licenses")
+    assert site.json("sync")["state"] == "ok"

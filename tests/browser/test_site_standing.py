@@ -3,7 +3,6 @@
 import datetime
 import resource
 
-from e2e.test_migration import on_machine
 from harness import call
 
 
@@ -66,9 +65,9 @@ def test_the_banner_tells_of_a_full_disk_until_there_is_room(page, site):
 
 
 def test_a_site_on_other_hardware_is_led_to_the_move(page, world, cloud):
-    site = on_machine(world.site(cloud), "1" * 32)
+    site = world.site(cloud).on_machine("1" * 32)
     site.pair(cloud, cloud.issue())
-    page.sign_in(on_machine(site, "2" * 32)).see("This is not the paired machine")
+    page.sign_in(site.on_machine("2" * 32)).see("This is not the paired machine")
     page.screenshots("banner-hardware")
     page.click("Move a license here").fill("License key", site.license["license_key"])
     page.fill("Reason", "New board").click("Continue").click("Move")

@@ -130,13 +130,14 @@ def tour_exchanges(recording, estate):
     ask("migrate", {"license_key": key, "reason": "New disk"})
     ask("unpair", {})
 
-    license = cloud.issue()
-    errands = [["pair", license["license_key"]]]
-    errands += [["migrate", license["license_key"], "--reason", "New disk"], ["unpair"]]
-    for words in errands:
+    def errands():
+        """A license for each round, as an unpair after its second move asks for --force."""
+        key = cloud.issue()["license_key"]
+        return [["pair", key], ["migrate", key, "--reason", "New disk"], ["unpair"]]
+
+    for words in errands():
         command(*words, "--cloud", url)
-    for words in errands:
-        cloud.run("approve-migration", license["license_id"])
+    for words in errands():
         command(*words, "--offline", "--out", file)
         command("inspect", file)
         command("import", cloud.exchange(file))

@@ -62,6 +62,7 @@ def test_a_borrow_outlasts_a_failover_to_a_node_with_a_fast_clock(world, cloud, 
     leader.start()
     fast.stop()
     assert leader_of([leader]).validate("other").outcome == (409, "no_seats")
+    assert leader.leases()[0]["expires_in"] > 6 * 86400
 
 
 def test_a_single_site_becomes_a_cluster_by_file_and_everything_survives_failover(world, etcd):

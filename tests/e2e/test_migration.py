@@ -232,7 +232,7 @@ def test_the_admin_learns_of_a_needed_approval_before_anything_stops(world, clou
     for way in [], ["--offline", "--out", site.folder / "request"]:
         assert "approve-migration" in site.run("unpair", *way, status=1).stderr
         assert site.validate("pc").status == 200
-    assert site.json("status")["licenses"][0]["free_move_at"]
+    assert "needs the vendor's approval" in site.run("status").stdout
 
     cloud.run("approve-migration", license["license_id"])
     site.run("unpair")

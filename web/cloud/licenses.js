@@ -27,8 +27,16 @@ function troubles(overview) {
     [overview.outbox_failed, "message", "given up on this week", "activity?show=outbox"],
     [overview.credentials_failed, "credential", "not revoked", "offboarding"],
   ];
-  return kinds.filter(([count]) => count > 0).map(([count, noun, what, page]) =>
-    notice("bad", `${countOf(count, noun)} ${what}. `, h("a", { href: `#/${page}` }, "See why")));
+  return [
+    overview.to_recover > 0 && notice("bad",
+      `Sites hold ${countOf(overview.to_recover, "signed fact")} that your records have lost, ` +
+      "as after a restore. See them with ", h("code", {}, "leasehold-cloud recover --dry-run"), "."),
+    overview.clock_behind_seconds > 3600 && notice("bad",
+      `The server’s clock reads ${dateTime(overview.now)}, which is behind its own records. ` +
+      "If it is right, the next sync clears this."),
+    ...kinds.filter(([count]) => count > 0).map(([count, noun, what, page]) =>
+      notice("bad", `${countOf(count, noun)} ${what}. `, h("a", { href: `#/${page}` }, "See why"))),
+  ];
 }
 
 /** @param {Row} overview */

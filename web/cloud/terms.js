@@ -42,6 +42,8 @@ const TERMS = [
     options: [["false", "Floating seats"], ["true", "Single device"]] },
   { name: "counting", title: "One seat for each", isRare: true,
     options: [["device", "Device"], ["session", "Session"], ["user", "User"]] },
+  { name: "movable", title: "Server’s hardware", isRare: true,
+    options: [["false", "Is compared"], ["true", "May change, as in a container"]] },
   { name: "valid_from", title: "Starts", isRare: true, attributes: { placeholder: "now" } },
   rareNumber("grace_days", "Days without a sync", "30"),
   rareNumber("expiry_grace_days", "Days past the end", "7"),

@@ -2,21 +2,24 @@
 
 import { post } from "../common/api.js";
 import { h, show } from "../common/dom.js";
-import { ask, button, field, input } from "../common/forms.js";
+import { dateTime } from "../common/format.js";
+import { ask, button, field, input, select } from "../common/forms.js";
 import { card, notice, pageHeader } from "../common/widgets.js";
 import { exchange, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
 import { loadStatus } from "./status.js";
 
 /**
  * @param {boolean} offline
+ * @param {boolean} needsApproval
  * @param {HTMLElement} result
  */
-function unpair(offline, result) {
-  const submit = async (/** @type {Record<string, string>} */ { reason }) => {
+function unpair(offline, needsApproval, result) {
+  const submit = async (/** @type {Record<string, string>} */ values) => {
+    const body = { reason: values.reason, force: values.force === "true" };
     if (!offline) {
-      return show(result, outcomeNotice(await exchange("unpair", { reason })));
+      return show(result, outcomeNotice(await exchange("unpair", body)));
     }
-    const written = await post("/api/admin/unpair", { reason, offline });
+    const written = await post("/api/admin/unpair", { ...body, offline });
     saveRequest(written);
     show(result,
       notice("good", "This server has stopped lending. Send the request to your vendor, and then " +
@@ -26,24 +29,31 @@ function unpair(offline, result) {
   return ask({ title: "Stop lending from here?", action: "Unpair", danger: true, submit },
     h("p", {}, "All seats are refused from this moment, until a server is paired again. Make " +
       "sure that you have the license keys."),
+    needsApproval && field("If the vendor has not approved the next move",
+      select("force", [["false", "Keep lending here"], ["true", "Unpair all the same"]])),
     field("Reason", input("reason", { maxlength: 200 }), "Optional, for the vendor."));
 }
 
 /** @param {import("../common/app.js").View} view */
 export async function movePage(view) {
   const status = await loadStatus();
+  const waiting = status.licenses.filter((license) => license.free_move_at && license.mode);
+  const way = (/** @type {boolean} */ offline) => () => unpair(offline, waiting.length > 0, ways);
   const ways = h("div", { class: "stack", role: "status" });
   show(ways, status.paired
     ? h("div", { class: "row" },
-      status.sync.online && button("Unpair online", () => unpair(false, ways), { class: "danger" }),
-      button("Unpair by file", () => unpair(true, ways), { class: "danger" }))
+      status.sync.online && button("Unpair online", way(false), { class: "danger" }),
+      button("Unpair by file", way(true), { class: "danger" }))
     : notice("info", "This server is not paired, so it has nothing to give back."));
   show(view.root,
     pageHeader("Move the installation", "A license lends from one server at a time."),
     h("div", { class: "columns" },
       card({ title: "Away from this server" },
         h("p", {}, "Unpair here to give the licenses back to the vendor. Then pair the new " +
-          "server with the same keys. This does not count against the limit on moves."),
+          "server with the same keys. That counts as a move: two in a year need no approval."),
+        waiting.map((license) => notice("warn", `The ${license.product} license has moved twice ` +
+          `within a year. Until ${dateTime(license.free_move_at || "")}, ask your vendor to ` +
+          "approve the move, and sync, before you unpair.")),
         ways),
       card({ title: "To this server" },
         h("p", {}, "If the old server is gone, or this one was restored onto new hardware, take " +

@@ -102,6 +102,14 @@ function verdictOn(status) {
       remedy: "Free some space, or run ‘leasehold doctor’. It recovers by itself.",
     };
   }
+  if (warns(status, "storage_stalled")) {
+    return {
+      tone: "bad",
+      title: "The server’s disk does not answer",
+      why: sentence(status.warnings[0].message),
+      remedy: "Look at the disk, or at the storage behind it. It recovers by itself.",
+    };
+  }
   if (status.state === "standby") {
     return standingBy(status.cluster && status.cluster.leader);
   }
@@ -181,8 +189,8 @@ export function otherWarnings(status) {
   const step = license && license.steps.find(({ state }) => state === license.state);
   const told = step && step.cause === "expiry" ? ["expiring", "expired"] : ["sync_overdue"];
   const isTold = (/** @type {import("./status.js").Warning} */ { code, message }) =>
-    [status.state, "storage_failed", "fingerprint_mismatch", "not_yet_valid", "no_licenses"]
-      .includes(code) ||
+    [status.state, "storage_failed", "storage_stalled", "fingerprint_mismatch", "not_yet_valid",
+      "no_licenses"].includes(code) ||
     (told.includes(code) && license && license.warnings.some((own) => own.message === message));
   return h("div", { class: "stack" }, status.warnings.filter((warning) => !isTold(warning))
     .map((warning) => notice("warn", sentence(warning.message))));

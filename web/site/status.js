@@ -26,6 +26,7 @@ import { get, session } from "../common/api.js";
  * @property {Warning[]} warnings
  * @property {string} [masked_key]
  * @property {string} [reason]
+ * @property {?string} [free_move_at] until then, a move needs approval
  */
 /**
  * @typedef {object} Pool

@@ -3,7 +3,7 @@
 import { post } from "../common/api.js";
 import { navigate } from "../common/app.js";
 import { h, show } from "../common/dom.js";
-import { button, field, form, input } from "../common/forms.js";
+import { button, field, form, input, select } from "../common/forms.js";
 import { card, notice } from "../common/widgets.js";
 import { exchange, fileSteps, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
 import { licenseCards } from "./licenses.js";
@@ -65,7 +65,7 @@ class Wizard {
     const beside = button("I have a reply already", () => this.awaitReply(null));
     this.draw(0,
       action === "migrate" && notice("info",
-        "The server that has the license now stops lending once it hears of the move."),
+        "The server that has the license now stops lending what moves, once it hears of it."),
       form({ action: "Continue", submit, beside },
         field("License key", input("license_key", {
           required: true, class: "mono", value: values.license_key,
@@ -74,6 +74,9 @@ class Wizard {
         action === "migrate" && field("Reason",
           input("reason", { required: true, maxlength: 200, value: values.reason }),
           "For the vendor, such as “new hardware”."),
+        action === "migrate" && field("What moves", select("scope", [
+          ["all", "All of that server’s licenses; it stops for good"],
+          ["only", "This license alone; it keeps the rest"]], values.scope)),
         warns(this.status, "no_vendor_key") && field("Vendor’s public root",
           h("textarea", { name: "vendor_key", required: true, rows: 4, class: "mono" },
             values.vendor_key),
@@ -85,10 +88,14 @@ class Wizard {
         h("a", { href: "#/sync/migrate" }, "Move it here"), "."));
   }
 
+  body() {
+    return { ...this.values, only: this.values.scope === "only" };
+  }
+
   goOnline() {
     const submit = async (/** @type {Values} */ given) => {
       Object.assign(this.values, given);
-      await this.finish(await exchange(this.action, this.values));
+      await this.finish(await exchange(this.action, this.body()));
     };
     const beside = button("Back", () => this.askForKey());
     this.draw(1, form({ action: this.action === "pair" ? "Pair" : "Move", submit, beside },
@@ -98,7 +105,7 @@ class Wizard {
   }
 
   async writeRequest() {
-    const body = { ...this.values, cloud: "", offline: true };
+    const body = { ...this.body(), cloud: "", offline: true };
     this.awaitReply(await post(`/api/admin/${this.action}`, body));
   }
 

@@ -153,7 +153,7 @@ class Study {
       note({id, license_fact, note_on_it.key_hash.empty() ? 0 : 1, facts, signed_by});
     }
     for (const auto& [fact, version] : entitlement.versions.value_or(protocol::Versions())) {
-      if (fact != protocol::site_fact &&
+      if (fact != protocol::site_fact && fact != status_fact &&
           (fact != protocol::key_fact || !note_on_it.key_hash.empty())) {
         take_fact(license, {id, fact, version, Fields(facts).raw(fact), signed_by});
       }

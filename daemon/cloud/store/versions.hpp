@@ -9,8 +9,8 @@
 // The versions of the facts on record, and the facts that sites have shown beyond them.
 namespace leasehold::cloud {
 
-// Of a license or a site. These two travel in the revocation list, and the rest in entitlements.
-inline const std::string status_fact = "status";
+using protocol::status_fact;
+// When a license last left a site, as the revocation list tells it.
 inline const std::string left_fact = "left";
 
 // By fact.

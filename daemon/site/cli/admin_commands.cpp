@@ -53,6 +53,10 @@ std::string status_text(const Json& status) {
       summary.add(
           {"Reason:", fmt::format("{} ({})", license.text("reason"), license.text("license_id"))});
     }
+    if (license.has("free_move_at")) {
+      summary.add({"Moves:", fmt::format("moving {} needs the vendor's approval until {}",
+                                         license.text("product"), license.text("free_move_at"))});
+    }
   }
   std::string text = summary.text();
   if (const auto licenses = fields.objects("licenses"); !licenses.empty()) {

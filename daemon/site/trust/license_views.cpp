@@ -24,8 +24,7 @@ void weigh(Choice& choice, const Choice& earlier, Time now) {
   const auto state_of = [&](const Choice& each) {
     return protocol::standing_of(*each.entitlement, now).state;
   };
-  if (state_of(earlier) <= std::max(protocol::State::urgent, state_of(choice)) ||
-      earlier.entitlement->terms.has_ended(now)) {
+  if (state_of(earlier) <= std::max(protocol::State::urgent, state_of(choice))) {
     choice = earlier;
   }
   choice.is_disputed = true;

@@ -27,8 +27,11 @@ bool has_later_term(const protocol::Entitlement& one, const protocol::Entitlemen
   const Json terms = one.terms.to_json();
   const Json other_terms = other.terms.to_json();
   return std::ranges::any_of(*one.versions, [&](const auto& fact) {
-    return fact.second > protocol::version_of(*other.versions, fact.first) &&
-           Fields(terms).raw(fact.first) != Fields(other_terms).raw(fact.first);
+    // The entitlement of a license that is stopped is dated from when that began.
+    const bool differs = fact.first == protocol::status_fact
+                             ? one.signed_at > other.signed_at
+                             : Fields(terms).raw(fact.first) != Fields(other_terms).raw(fact.first);
+    return differs && fact.second > protocol::version_of(*other.versions, fact.first);
   });
 }
 

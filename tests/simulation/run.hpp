@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "tests/simulation/judge.hpp"
+#include "tests/simulation/story.hpp"
+
+namespace leasehold::simulation {
+
+struct Ending {
+  std::optional<Breach> breach;
+  std::vector<std::string> lines;  // what happened, in words
+  std::string fingerprint;         // of every document that the vendor signed
+};
+
+// The seed gives the keys and ids.
+Ending play(const Story& story, uint64_t seed, Tally& tally);
+
+// A story that breaks the same promise, and from which no one step can be left out.
+Story shrink(Story story, uint64_t seed, const std::string& promise);
+
+}  // namespace leasehold::simulation

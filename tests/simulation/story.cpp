@@ -1,0 +1,109 @@
+#include "tests/simulation/story.hpp"
+
+#include <array>
+#include <random>
+
+namespace leasehold::simulation {
+namespace {
+
+struct Odds {
+  Deed deed;
+  unsigned weight;
+};
+
+constexpr auto odds = std::to_array<Odds>({{Deed::issue, 2},          {Deed::renew, 3},
+                                           {Deed::resize, 2},         {Deed::suspend, 3},
+                                           {Deed::resume, 4},         {Deed::revoke, 1},
+                                           {Deed::rotate_key, 1},     {Deed::recover, 1},
+                                           {Deed::pair, 5},           {Deed::migrate, 2},
+                                           {Deed::unpair, 2},         {Deed::sync, 9},
+                                           {Deed::mend, 2},           {Deed::check_out, 4},
+                                           {Deed::release, 1},        {Deed::borrow, 7},
+                                           {Deed::give_back, 2},      {Deed::try_out, 2},
+                                           {Deed::answer_request, 3}, {Deed::deliver_reply, 3},
+                                           {Deed::send_list, 3},      {Deed::deliver_late_call, 1},
+                                           {Deed::wait, 14},          {Deed::set_vendor_clock, 4},
+                                           {Deed::set_site_clock, 4}, {Deed::switch_site, 4},
+                                           {Deed::back_up_vendor, 2}, {Deed::restore_vendor, 3},
+                                           {Deed::back_up_site, 2},   {Deed::restore_site, 2}});
+
+struct Sequel {
+  Deed after;
+  Deed deed;
+};
+
+constexpr auto sequels = std::to_array<Sequel>({{Deed::issue, Deed::pair},
+                                                {Deed::renew, Deed::sync},
+                                                {Deed::suspend, Deed::sync},
+                                                {Deed::suspend, Deed::back_up_vendor},
+                                                {Deed::suspend, Deed::resume},
+                                                {Deed::resume, Deed::sync},
+                                                {Deed::revoke, Deed::sync},
+                                                {Deed::revoke, Deed::issue},
+                                                {Deed::unpair, Deed::pair},
+                                                {Deed::borrow, Deed::sync},
+                                                {Deed::give_back, Deed::borrow},
+                                                {Deed::give_back, Deed::deliver_late_call},
+                                                {Deed::restore_vendor, Deed::sync},
+                                                {Deed::set_vendor_clock, Deed::sync},
+                                                {Deed::set_vendor_clock, Deed::send_list},
+                                                {Deed::set_vendor_clock, Deed::set_vendor_clock},
+                                                {Deed::set_site_clock, Deed::switch_site},
+                                                {Deed::set_site_clock, Deed::wait},
+                                                {Deed::set_site_clock, Deed::set_site_clock},
+                                                {Deed::switch_site, Deed::switch_site}});
+
+}  // namespace
+
+// The standard fixes this engine's numbers, but not those of its distributions.
+Story story_from(uint64_t seed) {
+  constexpr size_t length = 60;
+  std::mt19937_64 random(seed);
+  const auto below = [&](size_t bound) { return static_cast<unsigned>(random() % bound); };
+  const auto step = [&](Deed deed) {
+    return Step{deed, below(1000), below(1000), below(100'000), below(1000)};
+  };
+
+  // Each story leaves out some kinds of deed and dwells on others, which reaches further than an
+  // even mix does.
+  std::vector<Deed> urn;
+  for (const Odds& each : odds) {
+    const bool is_basic =
+        each.deed == Deed::wait || each.deed == Deed::sync || each.deed == Deed::pair;
+    urn.insert(urn.end(), each.weight * (is_basic ? 1 : std::array{0U, 1U, 1U, 2U}[below(4)]),
+               each.deed);
+  }
+
+  Story story{
+      step(Deed::issue), step(Deed::back_up_vendor), {Deed::pair}, step(Deed::back_up_site)};
+  if (below(2) == 0) {
+    std::swap(story[1], story[2]);
+  }
+  while (story.size() < length) {
+    Step next = step(urn[below(urn.size())]);
+    if (below(3) != 0) {
+      next.license = story.back().license;
+    }
+    story.push_back(next);
+    // What people mostly do next, about the same license. A choice of 0 sets a clock right.
+    for (const Sequel& sequel : sequels) {
+      if (sequel.after == next.deed && below(3) != 0) {
+        story.push_back(sequel.deed == next.deed ? Step{next.deed, next.site} : step(sequel.deed));
+        story.back().license = next.license;
+      }
+    }
+  }
+  story.resize(length);
+
+  // Whatever has gone wrong gets two more years to show.
+  constexpr unsigned longest_wait = 11;
+  for (const Deed deed : {Deed::wait, Deed::renew, Deed::sync, Deed::wait}) {
+    story.push_back({deed, below(1000), below(1000), longest_wait, below(1000)});
+  }
+  for (unsigned site = 0; site < 3; ++site) {
+    story.push_back({Deed::mend, site});
+  }
+  return story;
+}
+
+}  // namespace leasehold::simulation
