@@ -76,6 +76,13 @@ Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_sessio
   if (length < Seconds(1) || length > protocol::max_term_days) {
     return fail("usage", "a seat is borrowed for a second at least, and a century at most");
   }
+  // A return that was not confirmed may still be on its way, and would free this borrow too if it
+  // had the same session.
+  if (const Json stored = state_.peek(file_); Fields(stored).flag_or("returning", false)) {
+    if (const auto returned = give_back(line); !returned && returned.error().code != "denied") {
+      return returned.error();
+    }
+  }
   // The session is stored before it is used, so that a borrow whose answer was lost can be asked
   // for again, or returned.
   std::string session = session_id();

@@ -146,7 +146,11 @@ Status Supply::release(const Errand& errand) {
 }
 
 Result<Holding> Supply::borrow(Seconds length, Line& line) {
-  return borrowing_.borrow(length, chain_ ? session_id_ : "", line);
+  auto borrowed = borrowing_.borrow(length, chain_ ? session_id_ : "", line);
+  if (borrowed && session_id_ == borrowing_.session_id()) {
+    start_new_session();  // the old one is the borrow's now, and ends with it
+  }
+  return borrowed;
 }
 
 }  // namespace leasehold::client

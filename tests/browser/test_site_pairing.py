@@ -101,6 +101,6 @@ def test_one_license_is_moved_alone(page, cloud, site, fresh):
     site.run("pair", sim["license_key"])
     page.sign_in(fresh).click("Move it here").see("Move a license here", "h1")
     page.fill("License key", sim["license_key"]).fill("Reason", "New team")
-    page.fill("What moves", "This license alone; it keeps the rest").click("Continue")
+    page.fill("What moves", "This license alone").click("Continue")
     page.fill("Vendor’s address", cloud.url).click("Move").see("keeps its other licenses")
     assert site.json("sync")["state"] == "ok"

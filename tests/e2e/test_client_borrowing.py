@@ -122,6 +122,19 @@ def test_an_app_that_needs_more_than_was_borrowed_asks_the_site(world, cloud, si
     assert laptop.holder(count=3).status()["kind"] == "floating"
 
 
+def test_a_return_that_arrives_late_does_not_free_the_next_borrow(world, cloud):
+    site = world.paired_site(cloud, seats=1, borrow_days=7)
+    front, delayed = StandIn(world, relay(site)), []
+    laptop = Laptop(world, cloud, front)
+    laptop.seat("borrow", "--for", "7d")
+    front.answer = lambda r: delayed.append(r) if r.path == "/license/release" else relay(site)(r)
+    laptop.seat("return", status=3)
+    front.answer = relay(site)
+    laptop.seat("borrow", "--for", "7d")
+    relay(site)(delayed[0])
+    assert site.validate("other").outcome == (409, "no_seats")
+
+
 def test_a_running_app_borrows_the_last_seat_and_returns_it(world, cloud):
     site = world.paired_site(cloud, seats=1, borrow_days=7, counting="session")
     laptop = Laptop(world, cloud, site)

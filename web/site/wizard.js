@@ -65,7 +65,7 @@ class Wizard {
     const beside = button("I have a reply already", () => this.awaitReply(null));
     this.draw(0,
       action === "migrate" && notice("info",
-        "The server that has the license now stops lending what moves, once it hears of it."),
+        "The other server stops lending what moves, once it hears of the move."),
       form({ action: "Continue", submit, beside },
         field("License key", input("license_key", {
           required: true, class: "mono", value: values.license_key,
@@ -75,8 +75,8 @@ class Wizard {
           input("reason", { required: true, maxlength: 200, value: values.reason }),
           "For the vendor, such as “new hardware”."),
         action === "migrate" && field("What moves", select("scope", [
-          ["all", "All of that server’s licenses; it stops for good"],
-          ["only", "This license alone; it keeps the rest"]], values.scope)),
+          ["all", "All of that server’s licenses"],
+          ["only", "This license alone"]], values.scope)),
         warns(this.status, "no_vendor_key") && field("Vendor’s public root",
           h("textarea", { name: "vendor_key", required: true, rows: 4, class: "mono" },
             values.vendor_key),

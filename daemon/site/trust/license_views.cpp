@@ -124,7 +124,7 @@ std::vector<LicenseView> license_views(const Holdings& holdings, const std::stri
           {"vendor_behind",
            fmt::format(
                "The vendor's last reply lacks the {} license, or its latest terms, as when the "
-               "vendor has restored a backup. Its seats are full until {}. Ask the vendor to "
+               "vendor has restored a backup. Seats work in full until {}. Ask the vendor to "
                "recover it, and sync again.",
                entitlement.terms.product, format_time(view.standing.degrades_at()))});
     }
