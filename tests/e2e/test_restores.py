@@ -18,6 +18,24 @@ def findings(cloud, *options):
     return [each["text"] for each in cloud.json("recover", *options)["findings"]]
 
 
+def proof_of(site, **changes):
+    """The site's next request, with some of its claims changed."""
+    claims = {**site.json("sync", "--dry-run"), **changes}
+    header = {"typ": "leasehold-request+jwt", "kid": site.json("status")["fingerprint"]}
+    return jwt.encode(claims, (site.state / "site-key.pem").read_text(), "ES256", header)
+
+
+def sync_with(cloud, site, **changes):
+    return call(cloud.url + "/api/license/heartbeat", {"proof": proof_of(site, **changes)})
+
+
+def signed_again(cloud, document, **changes):
+    """As by a thief of the signing key."""
+    (key,) = cloud.state.glob("signing-key-*.pem")
+    header = jwt.get_unverified_header(document)
+    return jwt.encode({**claims_of(document), **changes}, key.read_text(), "ES256", header)
+
+
 def test_a_license_that_the_vendor_has_lost_runs_on_and_is_recovered(cloud, site):
     cloud.back_up()
     lost = cloud.issue(product="sim", seats=7, feature="mesh")
@@ -168,17 +186,61 @@ def test_a_sites_bare_word_moves_no_version_and_writes_no_record(world, cloud):
     before = published(cloud)["version"]
 
     genuine = middlebox.answers[0]["bundle"]
-    claims = site.json("sync", "--dry-run")
-    claims.update(revocations_version=2**52, last_serial=2**63 - 1)
-    claims["evidence"] = [
-        call(stranger.url + "/api/license/revocations").text,
-        genuine[:-8] + "A" * 8,
-        "junk",
-    ]
-    header = {"typ": "leasehold-request+jwt", "kid": site.json("status")["fingerprint"]}
-    proof = jwt.encode(claims, (site.state / "site-key.pem").read_text(), "ES256", header)
-    assert call(cloud.url + "/api/license/heartbeat", {"proof": proof}).status == 200
+    foreign = call(stranger.url + "/api/license/revocations").text
+    evidence = [foreign, genuine[:-8] + "A" * 8, "junk"]
+    lies = {"revocations_version": 2**52, "last_serial": 2**63 - 1, "evidence": evidence}
+    assert sync_with(cloud, site, **lies).status == 200
     assert (published(cloud)["version"], findings(cloud)) == (before, [])
+
+
+def test_what_a_thief_of_the_key_shows_is_gone_once_the_key_is_withdrawn(cloud, site):
+    license_id = site.license["license_id"]
+    entitlement = site.validate("pc")["entitlement"]
+    listed = call(cloud.url + "/api/license/revocations").text
+    high = published(cloud)["version"] + 10**9
+    names = dict.fromkeys(["left", "site", "status", "signing_key", "withdrawn", "nodes"], high)
+    evidence = [
+        signed_again(cloud, entitlement, versions=names),
+        signed_again(cloud, entitlement, versions=names, license_id="lic_none"),
+        signed_again(cloud, entitlement, site_id="site_none"),
+        signed_again(cloud, listed, version=2**53),
+        signed_again(cloud, listed, version=high, changed={"x": high}, revoked=[license_id]),
+    ]
+    sync_with(cloud, site, evidence=evidence)
+    cloud.run("rotate-key", "--compromised")
+
+    after = published(cloud)
+    assert (after["revoked"], after["changed"], findings(cloud)) == ([], {}, [])
+    assert after["version"] < 2 * high
+    site.run("import", cloud.list_file())
+    assert site.heartbeat("pc").status == 200
+
+
+def test_a_former_site_can_claim_no_more_borrows_than_it_could_have_lent(world, cloud):
+    old = world.paired_site(cloud, seats=3, borrow_days=1)
+    new = world.site(cloud).start()
+    new.migrate(cloud, old.license)
+
+    def claim(counter, lease):
+        borrow = {"license_id": old.license["license_id"], "count": 2, "left": 10**9}
+        sync_with(cloud, old, counter=counter, borrows=[{**borrow, "lease": lease}])
+        new.run("sync")
+
+    claim(50, 2**60 - 1)
+    claim(51, 7)  # it has had its last word
+    (carried,) = new.leases()
+    assert carried["count"] == 2 and carried["expires_in"] <= 86400
+    assert new.validate("laptop", borrow_for=60).status == 200
+    new.restart().run("sync")
+
+
+def test_refused_requests_of_unknown_sites_are_rate_limited(world, cloud):
+    stranger = world.paired_site(world.cloud())
+    proof = proof_of(stranger)
+    statuses = [
+        call(cloud.url + "/api/license/heartbeat", {"proof": proof}).status for _ in range(45)
+    ]
+    assert statuses[:30] == [409] * 30 and 429 in statuses
 
 
 def test_a_withdrawal_that_was_lost_is_recovered_with_the_root_key(cloud, site):
@@ -260,9 +322,12 @@ def test_a_restored_site_can_unpair_and_pair_again(cloud, restored):
     assert restored.pair(cloud, restored.license)["state"] == "ok"
 
 
-def test_a_restored_site_learns_of_borrows_that_it_had_reported(world, cloud):
+@pytest.mark.parametrize("lost_requests", [0, 1])
+def test_a_restored_site_learns_of_borrows_that_it_had_reported(world, cloud, lost_requests):
     site = world.paired_site(cloud, seats=1, borrow_days=7)
     site.run("backup", site.folder / "backup")
+    for _ in range(lost_requests):
+        site.request("sync")
     site.validate("laptop", borrow_for=86400)
     site.run("sync")
     shutil.rmtree(site.stop().state)

@@ -3,6 +3,7 @@
 import concurrent.futures
 import itertools
 import os
+import shutil
 import threading
 
 import pytest
@@ -118,6 +119,39 @@ def test_a_restore_over_the_same_site_undoes_nothing_that_was_acknowledged(world
     assert site.audit()[:-1] == trail
     site.run("sync")
     assert cloud.flags(site.license) == []
+
+
+def test_a_restore_sends_no_day_of_usage_twice(world):
+    clock = world.clock()
+    cloud = world.cloud(clock=clock)
+    site = world.paired_site(cloud, clock=clock)
+    for day in 1, 2:
+        clock.set(days=day)
+        site.validate("pc")
+    site.restart().run("backup", site.folder / "backup")
+    site.by_file(cloud, "sync")
+    site.stop().run("restore", site.folder / "backup")
+    assert site.start().status()["sync"]["usage_days_waiting"] == 0
+
+
+def test_a_backup_that_is_later_than_the_state_in_place_is_not_undone_by_it(world, cloud):
+    site = world.paired_site(cloud, trial_uses=2, quota="disk=10")
+    site.validate("leaves")
+    for value in 1, 7:
+        site.seat_call("/trial/validate", "guest")
+        site.seat_call("/license/usage", "pc", metric="disk", value=value)
+        if value == 1:
+            shutil.copytree(site.stop().state, site.folder / "image")
+            site.start()
+    site.release("leaves")
+    site.run("sync")
+    site.run("backup", site.folder / "backup")
+    shutil.rmtree(site.stop().state)
+    (site.folder / "image").rename(site.state)
+
+    site.run("restore", site.folder / "backup")
+    assert site.start().seat_call("/trial/validate", "guest").outcome == (403, "trial_ended")
+    assert (site.status()["pools"][0]["quotas"]["disk"]["total"], site.leases()) == (7, [])
 
 
 def test_a_restore_does_not_undo_an_unpairing(site, backup):

@@ -188,11 +188,11 @@ void Judge::hand(const std::string& holder, const Lent& lent, Time ends) {
   tokens_[holder] = std::move(token);
 }
 
-std::set<int> Judge::borrowed_from(size_t site) const {
-  std::set<int> numbers;
+std::map<int, std::string> Judge::borrowed_from(size_t site) const {
+  std::map<int, std::string> numbers;
   for (const auto& [holder, token] : tokens_) {
     if (token.is_borrowed && lent_by_.at(token.number) == site && token.counts_at.contains(site)) {
-      numbers.insert(token.number);
+      numbers[token.number] = token.license_id;
     }
   }
   return numbers;

@@ -94,7 +94,8 @@ class Judge {
   // `holder` names an app, or a workstation's borrow of one product.
   void hand(const std::string& holder, const Lent& lent, Time ends);
   void drop(const std::string& holder) { tokens_.erase(holder); }
-  [[nodiscard]] std::set<int> borrowed_from(size_t site) const;
+  // Their licenses, by the tokens' numbers.
+  [[nodiscard]] std::map<int, std::string> borrowed_from(size_t site) const;
 
   std::array<Memory, site_count> memories;
 

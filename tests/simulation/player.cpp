@@ -342,6 +342,11 @@ std::string Player::as_fortune() {
           !machine.is_on() ? "starts" : (step_.choice % 2 == 0 ? "stops" : "crashes"));
       machine.is_on() ? machine.switch_off(step_.choice % 2 != 0) : machine.switch_on();
       break;
+    case Deed::restart_site:
+      say("site {} restarts", site_);
+      machine.switch_off(false);
+      machine.switch_on();
+      break;
     case Deed::back_up_vendor:
       vendor_copies_.push_back(world_.vendor.copy());
       say("the vendor makes copy {}", vendor_copies_.size());

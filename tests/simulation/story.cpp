@@ -25,11 +25,13 @@ constexpr auto odds = std::to_array<Odds>({{Deed::issue, 2},          {Deed::ren
                                            {Deed::wait, 14},          {Deed::set_vendor_clock, 4},
                                            {Deed::set_site_clock, 4}, {Deed::switch_site, 4},
                                            {Deed::back_up_vendor, 2}, {Deed::restore_vendor, 3},
-                                           {Deed::back_up_site, 2},   {Deed::restore_site, 2}});
+                                           {Deed::back_up_site, 2},   {Deed::restore_site, 2},
+                                           {Deed::restart_site, 2}});
 
 struct Sequel {
   Deed after;
   Deed deed;
+  unsigned in_six = 4;
 };
 
 constexpr auto sequels = std::to_array<Sequel>({{Deed::issue, Deed::pair},
@@ -42,27 +44,52 @@ constexpr auto sequels = std::to_array<Sequel>({{Deed::issue, Deed::pair},
                                                 {Deed::revoke, Deed::issue},
                                                 {Deed::unpair, Deed::pair},
                                                 {Deed::borrow, Deed::sync},
+                                                {Deed::borrow, Deed::set_site_clock, 1},
                                                 {Deed::give_back, Deed::borrow},
                                                 {Deed::give_back, Deed::deliver_late_call},
                                                 {Deed::restore_vendor, Deed::sync},
                                                 {Deed::set_vendor_clock, Deed::sync},
                                                 {Deed::set_vendor_clock, Deed::send_list},
                                                 {Deed::set_vendor_clock, Deed::set_vendor_clock},
-                                                {Deed::set_site_clock, Deed::switch_site},
-                                                {Deed::set_site_clock, Deed::wait},
+                                                {Deed::set_site_clock, Deed::restart_site, 3},
+                                                {Deed::set_site_clock, Deed::switch_site, 2},
+                                                {Deed::set_site_clock, Deed::wait, 3},
                                                 {Deed::set_site_clock, Deed::set_site_clock},
                                                 {Deed::switch_site, Deed::switch_site}});
 
+// The standard fixes this engine's numbers, but not those of its distributions.
+class Dice {
+ public:
+  explicit Dice(uint64_t seed) : random_(seed) {}
+  unsigned below(size_t bound) { return static_cast<unsigned>(random_() % bound); }
+  Step step(Deed deed) { return {deed, below(1000), below(1000), below(100'000), below(1000)}; }
+
+ private:
+  std::mt19937_64 random_;
+};
+
+// Sequels are what people mostly do next, about the same license.
+void add_with_sequels(Story& story, const Step& step, Dice& dice) {
+  story.push_back(step);
+  for (const Sequel& sequel : sequels) {
+    if (sequel.after != step.deed || dice.below(6) >= sequel.in_six) {
+      continue;
+    }
+    if (sequel.deed == step.deed) {
+      story.push_back({step.deed, step.site, step.license});  // a choice of 0 sets a clock right
+    } else {
+      Step next = dice.step(sequel.deed);
+      next.license = step.license;
+      add_with_sequels(story, next, dice);
+    }
+  }
+}
+
 }  // namespace
 
-// The standard fixes this engine's numbers, but not those of its distributions.
 Story story_from(uint64_t seed) {
   constexpr size_t length = 60;
-  std::mt19937_64 random(seed);
-  const auto below = [&](size_t bound) { return static_cast<unsigned>(random() % bound); };
-  const auto step = [&](Deed deed) {
-    return Step{deed, below(1000), below(1000), below(100'000), below(1000)};
-  };
+  Dice dice(seed);
 
   // Each story leaves out some kinds of deed and dwells on others, which reaches further than an
   // even mix does.
@@ -70,35 +97,30 @@ Story story_from(uint64_t seed) {
   for (const Odds& each : odds) {
     const bool is_basic =
         each.deed == Deed::wait || each.deed == Deed::sync || each.deed == Deed::pair;
-    urn.insert(urn.end(), each.weight * (is_basic ? 1 : std::array{0U, 1U, 1U, 2U}[below(4)]),
+    urn.insert(urn.end(), each.weight * (is_basic ? 1 : std::array{0U, 1U, 1U, 2U}[dice.below(4)]),
                each.deed);
   }
 
-  Story story{
-      step(Deed::issue), step(Deed::back_up_vendor), {Deed::pair}, step(Deed::back_up_site)};
-  if (below(2) == 0) {
+  Story story{dice.step(Deed::issue),
+              dice.step(Deed::back_up_vendor),
+              {Deed::pair},
+              dice.step(Deed::back_up_site)};
+  if (dice.below(2) == 0) {
     std::swap(story[1], story[2]);
   }
   while (story.size() < length) {
-    Step next = step(urn[below(urn.size())]);
-    if (below(3) != 0) {
+    Step next = dice.step(urn[dice.below(urn.size())]);
+    if (dice.below(3) != 0) {
       next.license = story.back().license;
     }
-    story.push_back(next);
-    // What people mostly do next, about the same license. A choice of 0 sets a clock right.
-    for (const Sequel& sequel : sequels) {
-      if (sequel.after == next.deed && below(3) != 0) {
-        story.push_back(sequel.deed == next.deed ? Step{next.deed, next.site} : step(sequel.deed));
-        story.back().license = next.license;
-      }
-    }
+    add_with_sequels(story, next, dice);
   }
   story.resize(length);
 
   // Whatever has gone wrong gets two more years to show.
   constexpr unsigned longest_wait = 11;
   for (const Deed deed : {Deed::wait, Deed::renew, Deed::sync, Deed::wait}) {
-    story.push_back({deed, below(1000), below(1000), longest_wait, below(1000)});
+    story.push_back({deed, dice.below(1000), dice.below(1000), longest_wait, dice.below(1000)});
   }
   for (unsigned site = 0; site < 3; ++site) {
     story.push_back({Deed::mend, site});

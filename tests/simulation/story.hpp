@@ -38,6 +38,7 @@ enum class Deed {
   set_vendor_clock,
   set_site_clock,
   switch_site,
+  restart_site,
   back_up_vendor,
   restore_vendor,
   back_up_site,

@@ -1,5 +1,7 @@
 #include "tests/simulation/world.hpp"
 
+#include <algorithm>
+
 #include "common/crypto/digest.hpp"
 #include "common/protocol/exchange_file.hpp"
 #include "daemon/cloud/recovery/recover.hpp"
@@ -103,7 +105,16 @@ void World::note_answer(const std::string& request, const std::string& reply) {
   if (asked.clock_error != Seconds(0) && vendor.clock.error != Seconds(0)) {
     reported_.clear();
   } else if (counter > highest) {
-    reported_.insert(asked.borrowed.begin(), asked.borrowed.end());
+    // A site's word on a license that it has lost counts only once, so that is not relied on.
+    const Json list = claims_of(Fields(reply_claims).text("revocations"));
+    const std::string site_id = Fields(reply_claims).text("site_id");
+    const bool is_superseded = std::ranges::count(Fields(list).texts("superseded"), site_id) > 0 &&
+                               !Fields(list).object("changed").has(site_id);
+    for (const auto& [number, license_id] : asked.borrowed) {
+      if (!is_superseded && Fields(reply_claims).object("notes").has(license_id)) {
+        reported_.insert(number);
+      }
+    }
   }
   highest = std::max(highest, counter);
   note_document(reply, true);

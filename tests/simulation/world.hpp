@@ -82,7 +82,7 @@ class World {
  private:
   struct Asked {
     size_t site = 0;
-    std::set<int> borrowed;
+    std::map<int, std::string> borrowed;
     Seconds clock_error{0};
   };
 

@@ -91,10 +91,11 @@ Response render(Action action, const Outcome& outcome) {
   return Response::json(200, body);
 }
 
-http::Route exchange_route(Cloud& cloud, http::RateLimiter& wrong_keys, Action action) {
+http::Route exchange_route(Cloud& cloud, http::RateLimiter& wrong_keys,
+                           const std::shared_ptr<http::RateLimiter>& strangers, Action action) {
   http::Route route{
       .method = "POST", .path = protocol::route_for(action), .body_limit = request_limit};
-  route.handler = [&cloud, &wrong_keys, action](const http::Request& request) {
+  route.handler = [&cloud, &wrong_keys, strangers, action](const http::Request& request) {
     const auto body = Json::parse(request.body);
     const auto proof = body ? read_proof(cloud, action, *body) : body.error();
     const Outcome outcome =
@@ -103,21 +104,29 @@ http::Route exchange_route(Cloud& cloud, http::RateLimiter& wrong_keys, Action a
     if (takes_key(action) && outcome.refusal && outcome.refusal->code == "not_found") {
       wrong_keys.count(request.peer.client);
     }
+    if (outcome.refusal && outcome.is_from_stranger) {
+      strangers->count(request.peer.client);
+    }
     return render(action, outcome);
   };
-  if (takes_key(action)) {
-    route.guard = [&wrong_keys](const http::Request& request) {
-      return wrong_keys.refusal(request.peer.client, "wrong license keys from this address");
-    };
-  }
+  route.guard = [&wrong_keys, strangers, action](const http::Request& request) {
+    auto refusal = takes_key(action) ? wrong_keys.refusal(request.peer.client,
+                                                          "wrong license keys from this address")
+                                     : std::nullopt;
+    return refusal ? refusal
+                   : strangers->refusal(request.peer.client,
+                                        "refused requests of unknown sites from this address");
+  };
   return route;
 }
 
 }  // namespace
 
 void add_sync_routes(http::Router& router, Cloud& cloud, http::RateLimiter& wrong_keys) {
+  // Anyone can make a key, and its evidence is read under the database's lock.
+  const auto strangers = std::make_shared<http::RateLimiter>(cloud.clock(), 30, Seconds(5));
   for (const Action action : {Action::pair, Action::sync, Action::migrate, Action::unpair}) {
-    router.add(exchange_route(cloud, wrong_keys, action));
+    router.add(exchange_route(cloud, wrong_keys, strangers, action));
   }
   router.add({"GET", "/api/license/revocations", [&cloud](const http::Request& request) {
                 const auto list = cloud.read(

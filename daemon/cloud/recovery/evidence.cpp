@@ -26,10 +26,6 @@ std::string_view status_shown_by(const Listing& listing) {
   }
 }
 
-bool is_believable(int64_t version) {
-  return version <= protocol::highest_version || version == protocol::final_version;
-}
-
 class Study {
  public:
   explicit Study(Work& work) : work_(work), database_(work.database) {}
@@ -59,9 +55,16 @@ class Study {
   [[nodiscard]] const Studied& result() const { return result_; }
 
  private:
+  // A wrong clock may be decades ahead. Beyond that, a thief would leave versions no room to rise.
+  [[nodiscard]] bool is_believable(int64_t version) const {
+    return version <= (work_.precise_now + protocol::max_term_days).time_since_epoch().count();
+  }
+
   void note(const Shown& shown) {
-    result_.has_news =
-        (is_believable(shown.version) && save_shown(database_, shown)) || result_.has_news;
+    const bool is_final = shown.fact == status_fact && shown.version == protocol::final_version;
+    if ((is_final || is_believable(shown.version)) && save_shown(database_, shown)) {
+      result_.has_news = true;
+    }
   }
 
   // False if the document's signer is withdrawn.
@@ -83,7 +86,7 @@ class Study {
   }
 
   void take_list(const protocol::RevocationList& list) {
-    if (!take_keys(list.keys, list.signed_by) || list.version > protocol::highest_version) {
+    if (!take_keys(list.keys, list.signed_by) || !is_believable(list.version)) {
       return;
     }
     const auto own = work_.keys.revocations(database_, work_.now);
@@ -91,12 +94,14 @@ class Study {
     const auto compare = [&](const std::string& id) {
       const Listing theirs = list.listing_of(id);
       const Listing ours = own->listing_of(id);
-      if (theirs.version <= ours.version) {
+      if (theirs.version <= ours.version ||
+          (theirs.version > list.version && theirs.version != protocol::final_version)) {
         return;
       }
-      if (theirs.as != ours.as || theirs.version == protocol::final_version) {
+      const bool is_known = find_license(database_, id) || find_site(database_, id);
+      if (theirs.as != ours.as || theirs.version == protocol::final_version || !is_known) {
         note({id, status_fact, theirs.version, status_shown_by(theirs), list.signed_by});
-      } else if (list.changed && theirs.version <= list.version) {
+      } else if (list.changed) {
         save_version(database_, id, status_fact, theirs.version);
         must_rise = true;
       }
@@ -118,12 +123,14 @@ class Study {
   }
 
   void take_fact(const std::optional<License>& license, const Shown& shown) {
-    if (shown.version <= find_version(database_, shown.id, shown.fact) ||
-        shown.version > protocol::highest_version) {
+    if (shown.version == 0 || shown.version <= find_version(database_, shown.id, shown.fact) ||
+        !is_believable(shown.version)) {
       return;
     }
     const Json facts = license ? facts_of(*license) : Json::object();
-    if (license && Fields(facts).raw(shown.fact) == shown.value) {
+    // A later version of the same site would void the entitlement that the site has now.
+    const bool is_placement = shown.fact == protocol::site_fact && !shown.text().empty();
+    if (license && !is_placement && Fields(facts).raw(shown.fact) == shown.value) {
       save_version(database_, shown.id, shown.fact, shown.version);
     } else {
       note(shown);
@@ -147,18 +154,22 @@ class Study {
     const std::string& id = entitlement.license_id;
     const auto license = find_license(database_, id);
     Json facts = entitlement.terms.to_json();
+    std::vector<std::string> names = Fields(facts).names();
+    if (!note_on_it.key_hash.empty()) {
+      names.push_back(protocol::key_fact);
+    }
     facts.set(protocol::key_fact, key_fact_of(note_on_it.key_hash, note_on_it.masked_key));
     if (!license) {
       facts.set("had_started", entitlement.terms.valid_from <= entitlement.signed_at);
       note({id, license_fact, note_on_it.key_hash.empty() ? 0 : 1, facts, signed_by});
     }
-    for (const auto& [fact, version] : entitlement.versions.value_or(protocol::Versions())) {
-      if (fact != protocol::site_fact && fact != status_fact &&
-          (fact != protocol::key_fact || !note_on_it.key_hash.empty())) {
-        take_fact(license, {id, fact, version, Fields(facts).raw(fact), signed_by});
-      }
+    const protocol::Versions versions = entitlement.versions.value_or(protocol::Versions());
+    for (const std::string& fact : names) {
+      take_fact(license, {id, fact, protocol::version_of(versions, fact), Fields(facts).raw(fact),
+                          signed_by});
     }
-    if (is_placed) {
+    const bool is_here = license && license->site_id == entitlement.site_id;
+    if (is_placed && (entitlement.versions || !is_here)) {
       take_placement(
           {id, protocol::site_fact, entitlement.placed(), entitlement.site_id, signed_by});
     }

@@ -55,7 +55,7 @@ std::optional<Finding> lost_change(Work& work, const Shown& shown) {
   }
   const Json facts = facts_of(*license);
   const Json own = Fields(facts).raw(shown.fact);
-  if (own == shown.value) {
+  if (own == shown.value && (shown.fact != protocol::site_fact || license->site_id.empty())) {
     return std::nullopt;
   }
   Finding finding{shown, {}, {shown.id, license->site_id}};

@@ -120,13 +120,25 @@ void recover_one(Work& work, const Shown& shown) {
   }
 }
 
+// It is on record, and has not been stopped for good.
+bool is_still_open(Work& work, const std::string& id) {
+  const auto license = find_license(work.database, id);
+  const auto site = find_site(work.database, id);
+  return (license && license->status != LicenseStatus::revoked) ||
+         (site && site->status != SiteStatus::superseded);
+}
+
 // A license or site that has only just come back may already be as it was shown.
 void adopt_version(Work& work, const Shown& shown) {
-  if (shown.version <= find_version(work.database, shown.id, shown.fact)) {
+  if (shown.version <= find_version(work.database, shown.id, shown.fact) ||
+      shown.version == protocol::final_version) {
     return;
   }
   const auto license = find_license(work.database, shown.id);
-  if (license && turn_of(shown) == 2) {
+  if (shown.fact == status_fact && is_still_open(work, shown.id)) {
+    save_version(work.database, shown.id, shown.fact, shown.version);
+    bump_revocations(work.database, work.precise_now);
+  } else if (license && turn_of(shown) == 2) {
     save_version(work.database, shown.id, shown.fact, shown.version);
     if (shown.fact == protocol::site_fact && license->site_id.empty()) {
       publish_departure(work, shown.id);

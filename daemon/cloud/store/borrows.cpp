@@ -11,25 +11,33 @@ void save_borrow(Database& database, std::string_view site_id, const protocol::B
        takes_over});
 }
 
-void erase_borrows_of(Database& database, std::string_view site_id) {
-  database.execute("DELETE FROM borrows WHERE site_id = ?", {site_id});
+void erase_borrows(Database& database, std::string_view license_id, std::string_view site_id) {
+  database.execute("DELETE FROM borrows WHERE license_id = ? AND site_id = ?",
+                   {license_id, site_id});
 }
 
-void disown_borrows_of(Database& database, std::string_view site_id) {
-  database.execute("UPDATE borrows SET site_id = '' WHERE site_id = ?", {site_id});
+std::vector<std::string> take_last_report(Database& database, std::string_view site_id) {
+  constexpr std::string_view open = "site_id = ? AND ended_at IS NOT NULL AND has_last_borrows = 0";
+  auto ids = database.all(fmt::format("SELECT DISTINCT license_id FROM pairings WHERE {}", open),
+                          {site_id}, [](store::Row& row) { return row.text(); });
+  database.execute(fmt::format("UPDATE pairings SET has_last_borrows = 1 WHERE {}", open),
+                   {site_id});
+  return ids;
 }
 
-std::vector<protocol::Borrow> borrows_elsewhere(Database& database, const std::string& license_id,
-                                                std::string_view site_id, Time earliest,
+std::vector<protocol::Borrow> borrows_still_out(Database& database, const std::string& license_id,
+                                                std::string_view except_site, Time earliest,
                                                 Time latest) {
+  database.execute("DELETE FROM borrows WHERE license_id = ? AND over_at <= ?",
+                   {license_id, earliest});
   // One may have been stamped by a clock that was ahead.
   database.execute(
       "UPDATE borrows SET over_at = ?2 + length WHERE license_id = ?1 AND over_at > ?2 + length",
       {license_id, latest});
   return database.all(
       "SELECT lease_id, count, min(length, over_at - ?3) FROM borrows "
-      "WHERE license_id = ?1 AND site_id <> ?2 AND over_at > ?3 ORDER BY lease_id",
-      {license_id, site_id, earliest}, [&](store::Row& row) {
+      "WHERE license_id = ?1 AND site_id <> ?2 ORDER BY over_at DESC, lease_id",
+      {license_id, except_site, earliest}, [&](store::Row& row) {
         return protocol::Borrow{license_id, row.integer(), row.integer(), Seconds(row.integer())};
       });
 }

@@ -12,13 +12,15 @@ namespace leasehold::cloud {
 // record from another site becomes this one's.
 void save_borrow(Database& database, std::string_view site_id, const protocol::Borrow& borrow,
                  Time at, bool takes_over);
-void erase_borrows_of(Database& database, std::string_view site_id);
-// The site may have forgotten them, so they count as another's, there too.
-void disown_borrows_of(Database& database, std::string_view site_id);
+void erase_borrows(Database& database, std::string_view license_id, std::string_view site_id);
 
-// Those of other sites that may still be out, if the present is between `earliest` and `latest`.
-std::vector<protocol::Borrow> borrows_elsewhere(Database& database, const std::string& license_id,
-                                                std::string_view site_id, Time earliest,
+// The licenses that have left the site since its last report. It may report on each this once more.
+std::vector<std::string> take_last_report(Database& database, std::string_view site_id);
+
+// Those that may still be out, if the present is between `earliest` and `latest`, the longest
+// first. It leaves out those of `except_site`, and erases those that are over.
+std::vector<protocol::Borrow> borrows_still_out(Database& database, const std::string& license_id,
+                                                std::string_view except_site, Time earliest,
                                                 Time latest);
 
 }  // namespace leasehold::cloud

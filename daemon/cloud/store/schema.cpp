@@ -251,7 +251,9 @@ CREATE TABLE borrows (
   over_at INTEGER NOT NULL,
   PRIMARY KEY (license_id, lease_id)
 ) WITHOUT ROWID;
-CREATE INDEX borrows_by_site ON borrows (site_id);
+
+ALTER TABLE pairings ADD COLUMN has_last_borrows INTEGER NOT NULL DEFAULT 0;
+CREATE INDEX syncs_by_reply ON syncs (reply_hash);
 
 INSERT INTO list_versions
 SELECT CAST(value AS INTEGER) FROM settings WHERE name = 'revocations_version'

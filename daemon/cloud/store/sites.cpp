@@ -84,7 +84,7 @@ std::vector<Node> nodes_of(Database& database, std::string_view site_id) {
 }
 
 void add_pairing(Database& database, const Pairing& pairing) {
-  database.execute("INSERT INTO pairings VALUES (NULL, ?, ?, ?, ?, ?, ?, NULL, '')",
+  database.execute("INSERT INTO pairings VALUES (NULL, ?, ?, ?, ?, ?, ?, NULL, '', 0)",
                    {pairing.license_id, pairing.site_id, pairing.how, pairing.is_move,
                     pairing.reason, pairing.at});
 }

@@ -150,7 +150,7 @@ Outcome answer_request(Cloud& cloud, const protocol::SignedRequest& signed_reque
   // A refusal is an outcome, and what was recorded on the way to it is kept.
   return *cloud.write({"site", signed_request.request.reason}, [&](Work& work) -> Result<Outcome> {
     Visit visit = identify(work, signed_request, address);
-    Outcome outcome{.at = work.now};
+    Outcome outcome{.at = work.now, .is_from_stranger = !visit.is_known};
     if (const Status status = check_safeguards(visit, token); !status) {
       outcome.refusal = status.error();
       return outcome;

@@ -22,6 +22,7 @@ struct Outcome {
   // The terms differ from those in the last reply that the site holds.
   bool renewed = false;
   Time at;
+  bool is_from_stranger = false;  // the request's key is not on record
   std::vector<std::string> remarks;
 };
 

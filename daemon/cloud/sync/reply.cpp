@@ -1,7 +1,6 @@
 #include "common/crypto/digest.hpp"
 #include "common/protocol/bundle.hpp"
 #include "daemon/cloud/licensing/facts.hpp"
-#include "daemon/cloud/store/borrows.hpp"
 #include "daemon/cloud/sync/visit.hpp"
 
 namespace leasehold::cloud {
@@ -41,19 +40,6 @@ protocol::Versions entitlement_versions(const Visit& visit, const License& licen
     versions.erase(protocol::site_fact);
   }
   return versions;
-}
-
-// Either clock may be wrong, so a borrow is over only when it is by both.
-std::vector<protocol::Borrow> borrows_to_carry(const Visit& visit,
-                                               const std::vector<License>& licenses) {
-  const auto [earliest, latest] = std::minmax(visit.work.now, visit.request.written_at);
-  std::vector<protocol::Borrow> all;
-  for (const License& license : licenses) {
-    const auto found =
-        borrows_elsewhere(visit.work.database, license.id, visit.site.id, earliest, latest);
-    all.insert(all.end(), found.begin(), found.end());
-  }
-  return all;
 }
 
 // A site before 0.3 catches up only with `counter`, which also ends an unpairing that is older. An

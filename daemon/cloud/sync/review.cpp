@@ -1,6 +1,5 @@
 #include "common/base/time_text.hpp"
 #include "common/service/log.hpp"
-#include "daemon/cloud/store/borrows.hpp"
 #include "daemon/cloud/store/times.hpp"
 #include "daemon/cloud/store/versions.hpp"
 #include "daemon/cloud/sync/visit.hpp"
@@ -45,7 +44,6 @@ void check_history(Visit& visit) {
   if (const std::string fork = find_fork(visit); !fork.empty()) {
     flag(visit, "forked_chain", fork + "; the site was cloned, or restored from a backup");
     site.usage_sequence = 0;  // its reports start a chain of their own, which is no second fork
-    disown_borrows_of(visit.work.database, site.id);
   }
   if (visit.is_ahead_of_records) {
     site.usage_sequence = 0;
@@ -99,27 +97,6 @@ void take_usage(Visit& visit) {
   }
 }
 
-// Of licenses that the site has, or had.
-void take_borrows(Visit& visit, const std::vector<protocol::Borrow>& borrows) {
-  Database& database = visit.work.database;
-  erase_borrows_of(database, visit.site.id);
-  std::map<std::string, std::vector<protocol::Borrow>> by_license;
-  for (const protocol::Borrow& borrow : borrows) {
-    by_license[borrow.license_id].push_back(borrow);
-  }
-  const Time at = std::max(visit.work.now, visit.request.written_at);
-  for (const auto& [license_id, reported] : by_license) {
-    const auto pairings = pairings_of(database, license_id);
-    if (std::ranges::count(pairings, visit.site.id, &Pairing::site_id) == 0) {
-      continue;
-    }
-    const bool is_here = find_license(database, license_id).value().site_id == visit.site.id;
-    for (const protocol::Borrow& borrow : reported) {
-      save_borrow(database, visit.site.id, borrow, at, is_here);
-    }
-  }
-}
-
 }  // namespace
 
 void review(Visit& visit) {
@@ -143,9 +120,7 @@ void review(Visit& visit) {
   if (!visit.is_newest) {
     return;
   }
-  if (request.borrows) {
-    take_borrows(visit, *request.borrows);
-  }
+  take_borrows(visit);
   site.counter = request.counter;
   if (request.last_serial <= site.serial) {
     site.confirmed_serial = request.last_serial;

@@ -43,7 +43,8 @@ Status check_not_behind(const Visit& visit) {
   if (visit.request.written_at > work.now + clock_leeway) {
     return clock_refusal(visit, "its own records go up to " + format_time(latest));
   }
-  if (visit.is_known && visit.request.written_at > work.now - Days(1)) {
+  if (visit.is_known && visit.site.status == SiteStatus::active &&
+      visit.request.written_at > work.now - Days(1)) {
     pull_back_times(work.database, work.now);
   }
   return {};

@@ -51,6 +51,12 @@ Result<License> admit(Visit& visit);
 // Takes in usage and confirmations, moves the site's chain on, and flags what looks wrong.
 void review(Visit& visit);
 
+// Records the borrowed seats that the request reports.
+void take_borrows(Visit& visit);
+// Those that the site may not know of, and must count.
+std::vector<protocol::Borrow> borrows_to_carry(const Visit& visit,
+                                               const std::vector<License>& licenses);
+
 // Makes the site's nodes those that the request names, as far as its licenses allow.
 void enrol_nodes(Visit& visit);
 

@@ -71,9 +71,10 @@ std::vector<ValueChange> newer_in_place(const StoredTrust& backup, const StoredT
 }
 
 Result<std::vector<std::string>> keep_what_was_acknowledged(const std::string& draft,
-                                                            const std::string& present) {
+                                                            const std::string& present,
+                                                            bool is_later) {
   LEASEHOLD_TRY(database, store::Database::open(draft, site_schema()));
-  return overlay_site(database, present,
+  return overlay_site(database, present, is_later,
                       {"root", "bundle", "keys", "revocations", "earlier", "floor", "link"});
 }
 
@@ -181,8 +182,12 @@ Result<Restored> restore_site(const Restore& restore) {
       records.emplace_back(std::move(change));
     }
     if (is_same_site) {
+      const auto progress = [](const StoredTrust& trust) {
+        return std::pair(trust.link.counter, trust.floor.running());
+      };
       LEASEHOLD_TRY(parts,
-                    keep_what_was_acknowledged(draft.file, database_file(restore.state_folder)));
+                    keep_what_was_acknowledged(draft.file, database_file(restore.state_folder),
+                                               progress(*present) >= progress(backup)));
       restored.kept.insert(restored.kept.end(), parts.begin(), parts.end());
       // A request to migrate that names the next key may be on its way.
       LEASEHOLD_TRY(in_place, read_state_files(restore.state_folder));

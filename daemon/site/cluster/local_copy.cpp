@@ -129,7 +129,7 @@ Status LocalCopy::copy_documents(EtcdClient& etcd, const std::string& cluster_id
     enrolment_ = shared.enrolment;
   }
   documents_from_ = cluster_id;
-  const bool is_ahead = own.is_ahead_of(shared);
+  const bool is_ahead = !shared.succeeds(own) && own.is_ahead_of(shared);  // serials are by site
   newer_ = is_ahead ? OwnDocuments{ours["bundle"], ours["revocations"]} : OwnDocuments();
   std::vector<Record> records{ValueChange{documents_note, cluster_id}};
   for (const char* name : layout::document_names) {

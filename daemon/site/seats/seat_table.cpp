@@ -63,7 +63,9 @@ void SeatTable::mend_grant_time(Lease& lease, const Moment& moment) {
 }
 
 void SeatTable::restore(Lease lease, const Moment& moment) {
-  last_id_ = std::max(last_id_, lease.id);
+  // Another site chose the id of a borrow that was carried here.
+  last_id_ = std::max(
+      last_id_, lease.borrowed_until && lease.holder == carried_holder(lease.id) ? 0 : lease.id);
   const Uptime deadline = moment.uptime + lease.longest_lifetime + clock_margin;
   LiveLease live{std::move(lease), deadline};
   live.is_from_earlier_run = true;
@@ -76,8 +78,9 @@ void SeatTable::restore(Lease lease, const Moment& moment) {
 void SeatTable::carry(const protocol::Borrow& borrow, const std::string& product,
                       const Moment& moment) {
   const LiveLease* known = book_.find(borrow.lease_id);
-  if (known != nullptr && known->borrowed_until &&
-      borrow_left(*known, moment) + Hours(1) >= borrow.left) {
+  if (known != nullptr &&
+      (known->product != product ||
+       (known->borrowed_until && borrow_left(*known, moment) + Hours(1) >= borrow.left))) {
     return;
   }
   LiveLease lease =
@@ -93,7 +96,6 @@ void SeatTable::carry(const protocol::Borrow& borrow, const std::string& product
   extend_borrow(lease, borrow.left, moment);
   // The date in its token is by another site's clock, so only running time ends it.
   lease.borrow_over_by = moment.now + protocol::max_term_days;
-  last_id_ = std::max(last_id_, lease.id);
   changes_.push_back({Kind::borrowed, static_cast<const Lease&>(lease), moment.now});
   book_.add(std::move(lease));
 }
@@ -176,6 +178,9 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
     // Following the clock keeps ids from coming round again after a restart.
     wanted.id = std::max(last_id_ + 1, (moment.now.time_since_epoch().count() << 20) +
                                            (moment.uptime.count() % 1024 << 10));
+    while (book_.find(wanted.id) != nullptr) {
+      ++wanted.id;
+    }
     wanted.granted_at = moment.now;
   }
   if (is_new) {
@@ -217,7 +222,7 @@ Decision SeatTable::check_out(const SeatRequest& request, LiveLease* held, const
     changes_.push_back({Kind::resized, static_cast<const Lease&>(*before), moment.now});
     wanted.granted_at = moment.now;
   }
-  last_id_ = std::max(last_id_, wanted.id);
+  last_id_ = before ? last_id_ : wanted.id;
   book_.pool(request.product).queue().leave(wanted.holder);
   LiveLease& lease = book_.add(std::move(wanted));
   changes_.push_back(
