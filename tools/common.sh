@@ -46,6 +46,27 @@ debian_mirror() {
   return 1
 }
 
+# own_apt FOLDER PROGRAM [ARGUMENT...]: runs one of apt's programs with its state in FOLDER, which
+# needs no root and changes nothing outside it.
+own_apt() {
+  "$2" -o Dir::Etc::SourceList="$1/sources.list" -o Dir::Etc::SourceParts=- \
+    -o Dir::Etc::Preferences=/dev/null -o Dir::Etc::PreferencesParts=/dev/null \
+    -o Dir::State::Lists="$1/lists" -o Dir::State::Status=/dev/null \
+    -o Dir::Cache="$1/cache" -o Dir::Cache::PkgCache=pkgcache.bin \
+    -o Dir::Cache::SrcPkgCache=srcpkgcache.bin -o APT::Sandbox::User="$(id -un)" "${@:3}"
+}
+
+# update_own_apt FOLDER RELEASE KIND...: gives it that release of Debian. A KIND is deb or deb-src.
+update_own_apt() {
+  local suffix mirror kind keys=/usr/share/keyrings/debian-archive-keyring.gpg
+  mkdir -p "$1"/{lists,cache/archives}/partial
+  for suffix in "" -security; do
+    mirror=$(debian_mirror "$suffix")
+    for kind in "${@:3}"; do echo "$kind [signed-by=$keys] $mirror $2$suffix main"; done
+  done >"$1/sources.list"
+  own_apt "$1" apt-get update -qq --error-on=any
+}
+
 # install_missing PACKAGE...
 install_missing() {
   local package missing=()
@@ -85,6 +106,45 @@ unpack_tool() {
     rm build/tools/"$package"_*.deb
   done
   command -v "$2" >/dev/null
+}
+
+# unpack_server PACKAGE: leaves its files in build/tools/PACKAGE, and installs the libraries that it
+# needs. The tests run it from there, so it never becomes one of this machine's services.
+unpack_server() {
+  local folder=$PWD/build/tools/$1 libraries
+  if [ -d "$folder" ]; then return; fi
+  say "Unpacking $1"
+  update_package_lists
+  rm -rf "$folder.part"
+  mkdir -p "$folder.part"
+  (cd "$folder.part" && quietly apt-get download -qq "$1" && dpkg-deb -x ./*.deb .)
+  mapfile -t libraries < <(dpkg-deb --field "$folder.part"/*.deb Depends | tr , '\n' |
+    awk '$1 ~ /^lib/ && $1 !~ /-perl$/ { print $1 }')
+  install_missing "${libraries[@]}"
+  mv "$folder.part" "$folder"
+}
+
+# unpack_etcd_of RELEASE: leaves that Debian's etcd and etcdctl in build/tools/etcd-RELEASE/usr/bin.
+unpack_etcd_of() {
+  local folder=$PWD/build/tools/etcd-$1 file
+  if [ -d "$folder" ]; then return; fi
+  say "Unpacking the etcd of Debian $1"
+  update_package_lists
+  update_own_apt "$folder.apt" "$1" deb
+  (cd "$folder.apt" && own_apt "$PWD" apt-get download -qq etcd-server etcd-client)
+  for file in "$folder.apt"/*.deb; do dpkg-deb -x "$file" "$folder.apt/files"; done
+  mv "$folder.apt/files" "$folder"
+  rm -r "$folder.apt"
+}
+
+# What the e2e tests run beside our own programs.
+unpack_e2e_tools() {
+  unpack_tool etcd-server etcd
+  unpack_tool prometheus promtool
+  unpack_server squid
+  unpack_server exim4-daemon-light
+  unpack_etcd_of bookworm
+  unpack_etcd_of trixie
 }
 
 # quietly COMMAND...: shows the end of the command's output only if it fails.

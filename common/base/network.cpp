@@ -64,6 +64,22 @@ bool Network::contains(std::string_view address) const {
 
 bool is_ip_address(std::string_view text) { return address_bytes(text).has_value(); }
 
+std::optional<std::string> plain_address(std::string_view text) {
+  auto bytes = address_bytes(without_brackets(text));
+  if (const size_t colon = text.rfind(':');
+      !bytes && colon != std::string_view::npos && parse_integer(text.substr(colon + 1))) {
+    bytes = address_bytes(without_brackets(text.substr(0, colon)));
+  }
+  if (!bytes) {
+    return std::nullopt;
+  }
+  const bool is_ipv4 =
+      std::equal(bytes->begin(), bytes->begin() + 12, address_bytes("0.0.0.0").value().begin());
+  std::array<char, INET6_ADDRSTRLEN> plain{};
+  inet_ntop(is_ipv4 ? AF_INET : AF_INET6, &bytes->at(is_ipv4 ? 12 : 0), plain.data(), plain.size());
+  return plain.data();
+}
+
 std::string host_name() {
   std::array<char, 256> buffer{};
   gethostname(buffer.data(), buffer.size() - 1);

@@ -26,6 +26,10 @@ class Network {
 
 bool is_ip_address(std::string_view text);
 
+// An address as a socket would give it, from one that may have a port, brackets or a zone, or be
+// IPv4 within IPv6. Nothing if it is no address.
+std::optional<std::string> plain_address(std::string_view text);
+
 // This machine's name; empty if it has none that could stand in a URL.
 std::string host_name();
 

@@ -3,6 +3,8 @@
 #include <openssl/pem.h>
 #include <openssl/x509v3.h>
 
+#include <ctime>
+
 #include "common/base/network.hpp"
 #include "common/base/text.hpp"
 #include "common/crypto/openssl.hpp"
@@ -16,7 +18,30 @@ void add_extension(X509* certificate, int id, const std::string& value) {
   must(extension && X509_add_ext(certificate, extension.get(), -1) == 1, "extend a certificate");
 }
 
+Time time_of(const ASN1_TIME* time) {
+  std::tm parts{};
+  return Time(Seconds(ASN1_TIME_to_tm(time, &parts) == 1 ? timegm(&parts) : 0));
+}
+
 }  // namespace
+
+std::vector<Certificate> read_certificates(std::string_view pem) {
+  const Bio bio(BIO_new_mem_buf(pem.empty() ? "" : pem.data(), static_cast<int>(pem.size())));
+  const auto ask_no_passphrase = [](char*, int, int, void*) { return -1; };
+  std::vector<Certificate> all;
+  while (const Owned<X509, X509_free> certificate{
+      PEM_read_bio_X509_AUX(bio.get(), nullptr, ask_no_passphrase, nullptr)}) {
+    const std::string subject = written_by([&](BIO* out) {
+      const auto flags = XN_FLAG_RFC2253 & ~static_cast<unsigned long>(ASN1_STRFLGS_ESC_MSB);
+      return X509_NAME_print_ex(out, X509_get_subject_name(certificate.get()), 0, flags) >= 0 ? 1
+                                                                                              : 0;
+    });
+    all.push_back({printable(subject), time_of(X509_get0_notBefore(certificate.get())),
+                   time_of(X509_get0_notAfter(certificate.get()))});
+  }
+  ERR_clear_error();
+  return all;
+}
 
 std::string make_self_signed_certificate(const std::vector<std::string>& names, Time now,
                                          Days lifetime) {

@@ -12,4 +12,13 @@ namespace leasehold::crypto {
 std::string make_self_signed_certificate(const std::vector<std::string>& names, Time now,
                                          Days lifetime);
 
+struct Certificate {
+  std::string subject;
+  Time begins;
+  Time ends;
+};
+
+// Those in a text of PEM blocks, up to any that is damaged. Keys and other text are passed over.
+std::vector<Certificate> read_certificates(std::string_view pem);
+
 }  // namespace leasehold::crypto

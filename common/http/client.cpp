@@ -2,6 +2,7 @@
 
 #include <curl/curl.h>
 
+#include <algorithm>
 #include <array>
 
 #include "common/base/build_info.hpp"
@@ -95,6 +96,57 @@ long number_info(CURL* curl, CURLINFO info) {
   return value;
 }
 
+struct ProxyScheme {
+  unsigned long bit;
+  const char* name;
+};
+
+// In the order in which libcurl prefers them.
+constexpr std::array<ProxyScheme, 4> proxy_schemes{{{CURLAUTH_NEGOTIATE, "Negotiate"},
+                                                    {CURLAUTH_DIGEST, "Digest"},
+                                                    {CURLAUTH_NTLM, "NTLM"},
+                                                    {CURLAUTH_BASIC, "Basic"}}};
+
+std::vector<ProxyScheme> offered_by_proxy(CURL* curl) {
+  const auto offered = static_cast<unsigned long>(number_info(curl, CURLINFO_PROXYAUTH_AVAIL));
+  std::vector<ProxyScheme> schemes;
+  std::ranges::copy_if(proxy_schemes, std::back_inserter(schemes),
+                       [&](const ProxyScheme& scheme) { return (offered & scheme.bit) != 0; });
+  return schemes;
+}
+
+bool wants_proxy_login(CURL* curl, CURLcode code) {
+  return number_info(curl, CURLINFO_RESPONSE_CODE) == 407 ||
+         (code != CURLE_OK && number_info(curl, CURLINFO_HTTP_CONNECTCODE) == 407);
+}
+
+std::string proxy_refusal(const std::vector<ProxyScheme>& offered) {
+  std::vector<std::string> names;
+  std::ranges::transform(offered, std::back_inserter(names), &ProxyScheme::name);
+  if (names == std::vector<std::string>{"Negotiate"}) {
+    return "the proxy answered 407 and offers only Negotiate, which takes no password; have it "
+           "offer this machine NTLM, Digest or Basic, or let it through without a login";
+  }
+  return fmt::format(
+      "the proxy answered 407: it wants a user name and password, or refused those given{}",
+      names.empty() ? "" : " (it offers " + join(names, ", ") + ")");
+}
+
+// A field of each certificate that the server showed, its own first.
+std::vector<std::string> certificate_fields(CURL* curl, std::string_view name) {
+  curl_certinfo* chain = nullptr;
+  curl_easy_getinfo(curl, CURLINFO_CERTINFO, &chain);
+  std::vector<std::string> values;
+  for (int index = 0; chain != nullptr && index < chain->num_of_certs; ++index) {
+    for (const curl_slist* field = chain->certinfo[index]; field != nullptr; field = field->next) {
+      if (const std::string_view text = field->data; text.starts_with(name)) {
+        values.emplace_back(trim(text.substr(name.size())));
+      }
+    }
+  }
+  return values;
+}
+
 // The issuer of the certificate that a server shows. Only a handshake is made: nothing is sent.
 std::string presented_issuer(CURL* curl, const std::function<CURLcode()>& perform) {
   curl_easy_setopt(curl, CURLOPT_CONNECT_ONLY, 1L);
@@ -103,16 +155,8 @@ std::string presented_issuer(CURL* curl, const std::function<CURLcode()>& perfor
   curl_easy_setopt(curl, CURLOPT_SSL_VERIFYHOST, 0L);
   curl_easy_setopt(curl, CURLOPT_FORBID_REUSE, 1L);
   perform();
-  curl_certinfo* chain = nullptr;
-  curl_easy_getinfo(curl, CURLINFO_CERTINFO, &chain);
-  if (chain != nullptr && chain->num_of_certs > 0) {
-    for (const curl_slist* field = chain->certinfo[0]; field != nullptr; field = field->next) {
-      if (const std::string_view text = field->data; text.starts_with("Issuer:")) {
-        return printable(trim(text.substr(7)));
-      }
-    }
-  }
-  return "unknown";
+  const auto issuers = certificate_fields(curl, "Issuer:");
+  return issuers.empty() ? "unknown" : printable(issuers.front());
 }
 
 }  // namespace
@@ -128,6 +172,7 @@ struct Client::Handles {
 
   // The multi interface lets cancel() interrupt a wait at once.
   CURLcode perform(const std::atomic<bool>& cancelled) {
+    error.front() = '\0';
     curl_multi_add_handle(multi.get(), easy.get());
     int running = 1;
     while (!cancelled && curl_multi_perform(multi.get(), &running) == CURLM_OK && running > 0) {
@@ -173,7 +218,6 @@ Result<Answer> Client::send(const Call& call) {
   CURL* curl = handles_->easy.get();
   Transfer transfer{{}, options_.max_answer_bytes};
   apply_options(curl, options_, url);
-  handles_->error.front() = '\0';
   curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, handles_->error.data());
   curl_easy_setopt(curl, CURLOPT_URL, call.url.c_str());
   curl_easy_setopt(curl, CURLOPT_HTTPHEADER, headers.get());
@@ -193,13 +237,25 @@ Result<Answer> Client::send(const Call& call) {
     set_text(curl, CURLOPT_PASSWORD, call.aws->secret_access_key);
   }
 
-  const CURLcode code = handles_->perform(cancelled_);
+  curl_easy_setopt(curl, CURLOPT_CERTINFO, options_.keeps_certificates ? 1L : 0L);
+
+  CURLcode code = handles_->perform(cancelled_);
+  // libcurl tries only the scheme that it likes best, even one for which it has no credentials, as
+  // with Negotiate and no Kerberos ticket. A proxy passes nothing on until the login succeeds.
+  const std::vector<ProxyScheme> offered = offered_by_proxy(curl);
+  for (size_t next = 1; next < offered.size() && wants_proxy_login(curl, code); ++next) {
+    transfer.answer = {};
+    curl_easy_setopt(curl, CURLOPT_PROXYAUTH, offered[next].bit);
+    curl_easy_setopt(curl, CURLOPT_FRESH_CONNECT, 1L);
+    code = handles_->perform(cancelled_);
+  }
+  transfer.answer.certificates = join(certificate_fields(curl, "Cert:"), "\n");
   transfer.answer.status = static_cast<int>(number_info(curl, CURLINFO_RESPONSE_CODE));
   const long tunnel_status = number_info(curl, CURLINFO_HTTP_CONNECTCODE);
   std::string cause = printable(handles_->error.front() != '\0' ? handles_->error.data()
                                                                 : curl_easy_strerror(code));
-  if (transfer.answer.status == 407 || (code != CURLE_OK && tunnel_status == 407)) {
-    cause = "the proxy answered 407: it wants a user name and password, or refused those given";
+  if (wants_proxy_login(curl, code)) {
+    cause = proxy_refusal(offered);
   } else if (code == CURLE_OK) {
     return std::move(transfer.answer);
   } else if (tunnel_status >= 300) {

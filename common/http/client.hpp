@@ -23,6 +23,7 @@ struct ClientOptions {
 
   // A proxy's URL, which may hold a user and password. Without one, requests go direct, unless
   // `proxy_from_environment` lets https_proxy and its kin apply. Those never apply to loopback.
+  // Each way to log in that the proxy offers is tried in turn.
   std::string proxy;
   std::string proxy_user;
   std::string proxy_password;
@@ -32,6 +33,7 @@ struct ClientOptions {
   std::string ca_file;
   std::string certificate_file;
   std::string key_file;
+  bool keeps_certificates = false;
 
   std::string unix_socket;
 
@@ -59,6 +61,8 @@ struct Answer {
   int status = 0;
   Headers headers;
   std::string body;
+  // With `keeps_certificates`, those that the server showed on a new connection, in PEM.
+  std::string certificates;
 
   // In seconds or as a date.
   [[nodiscard]] std::optional<Seconds> retry_after(Time now) const;

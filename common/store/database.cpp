@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "common/base/files.hpp"
+#include "common/store/checkpointer.hpp"
 
 namespace leasehold::store {
 namespace {
@@ -116,6 +117,7 @@ Result<Database> Database::open(const std::string& path, const Schema& schema) {
                                 "temp_store = MEMORY", "journal_size_limit = 16777216"}) {
       database.execute(fmt::format("PRAGMA {}", setting));
     }
+    database.checkpointer_ = std::make_unique<Checkpointer>(handle);
     database.migrate(schema);
     return database;
   } catch (const Fault& fault) {

@@ -23,6 +23,8 @@ class Statement;
 
 namespace leasehold::store {
 
+class Checkpointer;
+
 // A value for a `?` in a statement. It does not copy text. Times are stored as seconds since 1970.
 struct Parameter {
   Parameter(std::nullptr_t) {}
@@ -127,6 +129,7 @@ class Database {
 
   std::string path_;
   std::unique_ptr<SQLite::Database> connection_;
+  std::unique_ptr<Checkpointer> checkpointer_;
   std::map<std::string, std::unique_ptr<SQLite::Statement>, std::less<>> statements_;
 };
 

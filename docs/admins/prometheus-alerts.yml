@@ -57,6 +57,17 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The clock of {{ $labels.instance }} is behind"
+      - alert: LeaseholdWillStop
+        expr: leasehold_warning{code=~"certificate_ending|disk_low|state_on_network|mail_failing|vendor_behind|etcd_not_compacted|etcd_filling|etcd_member_down|nodes_differ|copy_failing"} == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} warns of {{ $labels.code }}; 'leasehold doctor' has the remedy"
+      - alert: LeaseholdEtcdAlarm
+        expr: leasehold_warning{code="etcd_alarm"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "etcd takes no writes; 'leasehold doctor' on {{ $labels.instance }} has the commands"
       - alert: LeaseholdSlow
         expr: histogram_quantile(0.99, sum by (instance, le) (rate(leasehold_request_duration_seconds_bucket[5m]))) > 0.5
         for: 10m

@@ -1,7 +1,7 @@
 """The page of a cluster's leader, and of its standby."""
 
 from harness import eventually
-from harness.etcd import Etcd, leader_of, licensed_nodes
+from harness.etcd import Etcd, fill, form_cluster, leader_of, licensed_nodes
 
 
 def test_both_nodes_show_the_cluster_through_a_failover(world, cloud, page):
@@ -17,4 +17,16 @@ def test_both_nodes_show_the_cluster_through_a_failover(world, cloud, page):
     page.open(standby.url).see("This node is a standby").see(leader.url, ".banner")
     page.screenshots("cluster-standby")
     leader.stop()
-    page.see("All is well").see("Down", "table").see(f"The node {leader.url} is down")
+    page.see("needs attention").see("Down", "table").see(f"The node {leader.url} is down")
+
+
+def test_what_will_stop_the_cluster_shows_with_its_remedy(world, cloud, page):
+    etcd = Etcd(world, options=["--quota-backend-bytes=4000000"]).wait()
+    leader, standby = form_cluster(world, cloud, etcd, 2)
+    standby.configure('lease_ttl = "5m"\n' + etcd.config()).run("reload")
+    page.open(leader.url).see("needs attention").see("The nodes differ in lease_ttl")
+    page.sign_in(leader).see(f"5m on {standby.url}").see("leasehold reload")
+    page.screenshots("nodes-differ")
+    fill(etcd, lambda answer: answer.status != 200)
+    leader.run("reload")
+    page.see("etcdctl alarm disarm", ".banner").screenshots("etcd-alarm")

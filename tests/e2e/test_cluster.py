@@ -7,28 +7,22 @@ import threading
 import pytest
 
 from harness import call, claims_of, eventually, run
-from harness.etcd import Etcd, is_ready, known_nodes, leader_of, licensed_nodes
+from harness.etcd import (
+    QUICK,
+    Etcd,
+    form_cluster,
+    is_ready,
+    join,
+    known_nodes,
+    leader_of,
+    licensed_nodes,
+)
 from harness.stand_ins import CertificateAuthority, Middlebox
 
 
 @pytest.fixture
 def etcd(world):
-    return Etcd(world, options=["--heartbeat-interval=20", "--election-timeout=200"]).wait()
-
-
-def join(world, cloud, etcd, more="", clock=None):
-    node = world.site(cloud, clock).configure(etcd.config(more)).start()
-    eventually(lambda: node.url in known_nodes(node))
-    return node
-
-
-def form_cluster(world, cloud, etcd, count, **terms):
-    """Gives the nodes, the leader first."""
-    nodes = [join(world, cloud, etcd)]
-    leader_of(nodes).pair(cloud, cloud.issue(**{"cluster_size": count, **terms}))
-    nodes += [join(world, cloud, etcd) for _ in range(count - 1)]
-    eventually(lambda: licensed_nodes(nodes[0]) == count)
-    return nodes
+    return Etcd(world, options=QUICK).wait()
 
 
 def test_a_standby_points_to_the_leader(world, cloud, etcd):

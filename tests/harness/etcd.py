@@ -1,14 +1,18 @@
 """Real etcd members, and sites that cluster on them."""
 
+import base64
 import json
 import subprocess
 
-from .programs import environment, eventually, free_port
+from .programs import ROOT, environment, eventually, free_port, run
 from .web import call
+
+QUICK = ["--heartbeat-interval=20", "--election-timeout=200"]
 
 
 class EtcdMember:
-    def __init__(self, folder, name, host, prefix, scheme):
+    def __init__(self, folder, name, host, prefix, scheme, program):
+        self.program = program
         self.folder = folder
         self.name = name
         self.prefix = prefix
@@ -18,7 +22,7 @@ class EtcdMember:
         self.process = None
 
     def start(self):
-        command = ["etcd", "--name", self.name, "--data-dir", self.folder / self.name]
+        command = [self.program, "--name", self.name, "--data-dir", self.folder / self.name]
         command += ["--listen-client-urls", self.url, "--advertise-client-urls", self.url]
         command += ["--listen-peer-urls", self.peer_url]
         command += ["--initial-advertise-peer-urls", self.peer_url, *self.options]
@@ -41,13 +45,18 @@ class EtcdMember:
 
 
 class Etcd:
-    """`hosts` gives each member's address, and the command that runs a program there."""
+    """`hosts` gives each member's address, and the command that runs a program there.
 
-    def __init__(self, world, hosts=(("127.0.0.1", []),), options=(), scheme="http"):
+    `debian` names the release of Debian whose etcd to run, if not this machine's.
+    """
+
+    def __init__(self, world, hosts=(("127.0.0.1", []),), options=(), scheme="http", debian=None):
+        self.programs = ROOT / f"build/tools/etcd-{debian}/usr/bin"
+        program = self.programs / "etcd" if debian else "etcd"
         folder = world.new_path("etcd")
         folder.mkdir()
         self.members = [
-            EtcdMember(folder, f"m{number}", host, prefix, scheme)
+            EtcdMember(folder, f"m{number}", host, prefix, scheme, program)
             for number, (host, prefix) in enumerate(hosts)
         ]
         peers = ",".join(f"{member.name}={member.peer_url}" for member in self.members)
@@ -65,9 +74,38 @@ class Etcd:
         eventually(lambda: all(map(is_healthy, self.members)), timeout=60)
         return self
 
+    def control(self, *words):
+        return run(
+            self.programs / "etcdctl", "--endpoints", self.url, *words, env={"ETCDCTL_API": 3}
+        ).stdout
+
     def config(self, more=""):
         """The [cluster] table for a node."""
         return f"[cluster]\netcd = {json.dumps([member.url for member in self.members])}\n{more}\n"
+
+
+def fill(etcd, until):
+    """Writes one key over and over, until `until` is true of the answer."""
+    value = base64.b64encode(bytes(100_000)).decode()
+    for _ in range(500):
+        if until(call(etcd.url + "/v3/kv/put", {"key": "eA==", "value": value})):
+            return
+    raise AssertionError("etcd did not fill")
+
+
+def join(world, cloud, etcd, more="", clock=None):
+    node = world.site(cloud, clock).configure(etcd.config(more)).start()
+    eventually(lambda: node.url in known_nodes(node))
+    return node
+
+
+def form_cluster(world, cloud, etcd, count, more="", **terms):
+    """Gives the nodes, the leader first."""
+    nodes = [join(world, cloud, etcd, more)]
+    leader_of(nodes).pair(cloud, cloud.issue(**{"cluster_size": count, **terms}))
+    nodes += [join(world, cloud, etcd, more) for _ in range(count - 1)]
+    eventually(lambda: licensed_nodes(nodes[0]) == count)
+    return nodes
 
 
 def is_ready(node):

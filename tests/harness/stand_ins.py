@@ -60,19 +60,19 @@ class MiddleboxHandler(http.server.BaseHTTPRequestHandler):
 
 
 class CertificateAuthority:
-    def __init__(self, folder, name):
+    def __init__(self, folder, name, days=30):
         folder.mkdir()
         self.folder = folder
         usage = ["-addext", "keyUsage=critical,keyCertSign"]  # Python 3.13 insists on it
-        self.certificate, self.key = self.make("ca", f"/CN={name}", *usage)
+        self.certificate, self.key = self.make("ca", f"/CN={name}", *usage, days=days)
 
-    def make(self, stem, subject, *options):
+    def make(self, stem, subject, *options, days):
         certificate, key = self.folder / f"{stem}.pem", self.folder / f"{stem}.key"
-        command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 30"
-        run(*command.split(), "-subj", subject, "-keyout", key, "-out", certificate, *options)
+        command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days"
+        run(*command.split(), days, "-subj", subject, "-keyout", key, "-out", certificate, *options)
         return certificate, key
 
-    def issue(self, name, subject=None):
+    def issue(self, name, subject=None, days=30):
         """Gives the paths of a certificate and its key, good for a server or a client."""
         signer = ["-CA", self.certificate, "-CAkey", self.key]
         extensions = [
@@ -81,4 +81,4 @@ class CertificateAuthority:
             "-addext",
             "subjectAltName=IP:127.0.0.1",
         ]
-        return self.make(name, subject or f"/CN={name}", *signer, *extensions)
+        return self.make(name, subject or f"/CN={name}", *signer, *extensions, days=days)

@@ -5,7 +5,7 @@ import itertools
 import shutil
 
 from .machine import isolated
-from .programs import BIN, Daemon, FakeTime
+from .programs import BIN, Daemon, FakeTime, eventually
 from .web import call
 
 
@@ -120,6 +120,19 @@ class Site(Daemon):
 
     def warnings(self):
         return [warning["code"] for warning in self.status()["warnings"]]
+
+    def warning(self, code):
+        """Waits for it, checks that the metrics have it too, and gives what an admin reads."""
+        eventually(lambda: code in self.warnings(), timeout=60)
+        assert f'leasehold_warning{{code="{code}"}} 1' in call(self.url + "/metrics").text
+        warnings = self.json("status", status=None)["warnings"]
+        return "\n".join(each["message"] for each in warnings if each["code"] == code)
+
+    def findings(self, check):
+        """What doctor has against it under one check, as lines of text."""
+        checks = self.json("doctor", "--listen", "127.0.0.1:0", status=None)["checks"]
+        mine = [each for each in checks if each["check"] == check and each["fix"]]
+        return "\n".join("{outcome}: {message} {fix}".format(**each) for each in mine)
 
     def in_use(self):
         return sum(license["in_use"] for license in self.status()["licenses"])

@@ -7,24 +7,7 @@ inputs=$PWD/build/portable/inputs
 downloads=$PWD/build/portable/downloads
 base_release=bookworm
 
-base_apt() {
-  "$1" -o Dir::Etc::SourceList="$downloads/sources.list" -o Dir::Etc::SourceParts=- \
-    -o Dir::Etc::Preferences=/dev/null -o Dir::Etc::PreferencesParts=/dev/null \
-    -o Dir::State::Lists="$downloads/lists" -o Dir::State::Status=/dev/null \
-    -o Dir::Cache="$downloads/cache" -o Dir::Cache::PkgCache=pkgcache.bin \
-    -o Dir::Cache::SrcPkgCache=srcpkgcache.bin -o APT::Sandbox::User="$(id -un)" "${@:2}"
-}
-
-update_base_lists() {
-  local suffix mirror
-  mkdir -p "$downloads"/{lists,cache/archives}/partial
-  for suffix in "" -security; do
-    mirror=$(debian_mirror "$suffix")
-    printf "%s [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] %s %s main\n" \
-      deb "$mirror" "$base_release$suffix" deb-src "$mirror" "$base_release$suffix"
-  done >"$downloads/sources.list"
-  base_apt apt-get update -qq --error-on=any
-}
+base_apt() { own_apt "$downloads" "$@"; }
 
 # download_binaries PACKAGE...: prints "PACKAGE FILE" for each.
 download_binaries() {
@@ -105,7 +88,7 @@ amalgamate_sqlite() (
 # Leaves $inputs/sysroot and $inputs/bundled, with Debian's security updates to date.
 prepare_inputs() {
   local source headers
-  if update_base_lists; then
+  if update_own_apt "$downloads" "$base_release" deb deb-src; then
     download_inputs >"$downloads/wanted.new"
     mv "$downloads/wanted.new" "$downloads/wanted"
   elif [ -f "$downloads/wanted" ]; then

@@ -1,6 +1,5 @@
 # shellcheck shell=bash
 run_suite() {
-  unpack_tool etcd-server etcd
-  unpack_tool prometheus promtool
+  unpack_e2e_tools
   run_pytest tests/e2e "$@"
 }

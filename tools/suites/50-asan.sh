@@ -9,8 +9,7 @@ run_suite() {
     e2e=(tests/e2e --ignore tests/e2e/test_client_examples.py)
     shift
   fi
-  unpack_tool etcd-server etcd
-  unpack_tool prometheus promtool
+  unpack_e2e_tools
   build_with_asan all unit_tests
   ctest --test-dir build-asan --output-on-failure --no-tests=error --parallel "$(nproc)"
   TEST_BIN=build-asan/bin run_pytest "${e2e[@]}" "$@"

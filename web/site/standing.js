@@ -94,6 +94,10 @@ function standingBy(leader) {
  */
 function verdictOn(status) {
   const license = decisiveLicense(status);
+  const alarm = status.warnings.find(({ code }) => code === "etcd_alarm");
+  if (alarm) {
+    return { tone: "bad", title: "etcd has raised an alarm", why: alarm.message };
+  }
   if (warns(status, "storage_failed")) {
     return {
       tone: "bad",
@@ -141,6 +145,9 @@ function verdictOn(status) {
   }
   switch (status.state) {
     case "ok":
+      if (status.warnings.length > 0) {
+        return { tone: "warn", title: "Seats are lent, but something needs attention" };
+      }
       return {
         title: "All is well",
         why: `Even if nothing is done, seats work in full until ${dateTime(license.degrades_at)}.`,
@@ -190,7 +197,7 @@ export function otherWarnings(status) {
   const told = step && step.cause === "expiry" ? ["expiring", "expired"] : ["sync_overdue"];
   const isTold = (/** @type {import("./status.js").Warning} */ { code, message }) =>
     [status.state, "storage_failed", "storage_stalled", "fingerprint_mismatch", "not_yet_valid",
-      "no_licenses"].includes(code) ||
+      "no_licenses", "etcd_alarm"].includes(code) ||
     (told.includes(code) && license && license.warnings.some((own) => own.message === message));
   return h("div", { class: "stack" }, status.warnings.filter((warning) => !isTold(warning))
     .map((warning) => notice("warn", sentence(warning.message))));

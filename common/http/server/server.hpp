@@ -44,6 +44,10 @@ struct ServerOptions {
   [[nodiscard]] Status use_own_certificate(const std::string& state_folder, Time now);
 };
 
+inline std::string own_certificate_file(const std::string& state_folder) {
+  return state_folder + "/tls-certificate.pem";
+}
+
 // The HTTP front of both daemons. Event loops own the sockets, TLS, deadlines and size limits, so
 // an idle or slow connection costs no thread. Only a whole request reaches a handler.
 class Server {

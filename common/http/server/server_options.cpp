@@ -39,7 +39,7 @@ Status ServerOptions::use_own_certificate(const std::string& state_folder, Time 
   if (!tls.certificate_file.empty()) {
     return {};
   }
-  tls.certificate_file = state_folder + "/tls-certificate.pem";
+  tls.certificate_file = own_certificate_file(state_folder);
   tls.key_file = state_folder + "/tls-key.pem";
   if (file_exists(tls.certificate_file) && file_exists(tls.key_file)) {
     return {};

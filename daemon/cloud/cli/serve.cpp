@@ -2,6 +2,7 @@
 #include "common/base/build_info.hpp"
 #include "common/service/daemon.hpp"
 #include "common/service/log.hpp"
+#include "common/store/file_system.hpp"
 #include "daemon/cloud/api/routes.hpp"
 #include "daemon/cloud/cli/commands.hpp"
 #include "daemon/cloud/cli/config.hpp"
@@ -78,6 +79,11 @@ Status serve(const cli::Arguments& arguments) {
   const service::Periodic hourly(Seconds(1), hourly_job(*cloud, config, last_upkeep));
   const Courier courier(*cloud, all_deliveries(*cloud, config));
   log::info("service.started", "leasehold-cloud {} serves {}", build_info::version(), config.state);
+  if (const std::string_view kind = store::network_file_system(config.state); !kind.empty()) {
+    log::warning("config.warning",
+                 "{} is on {}, where its database can be corrupted; move it to a local disk",
+                 config.state, kind);
+  }
   service::run_until_stopped({.url = server->url(),
                               .is_healthy = [&] { return server->probe([] {}, Seconds(5)); },
                               .reload = [&] { reload(arguments, *server); }});

@@ -60,7 +60,7 @@ class IamUser {
       form.emplace_back("UserName", revocation_.credential.target);
     }
     form.insert(form.end(), {{"Action", action}, {"Version", "2010-05-08"}});
-    http::Call request = form_call(endpoint_, form);
+    http::Call request = http::form_call(endpoint_, form);
     request.aws = signing_;
     LEASEHOLD_TRY(answer, revocation_.client.send(request));
     auto values = XmlValues::parse(answer.body);

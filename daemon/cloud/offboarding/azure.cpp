@@ -29,25 +29,22 @@ Revoker azure_revoker(cli::Settings& settings) {
   }
   return [=](const Revocation& revocation) -> Result<std::string> {
     LEASEHOLD_TRY(
-        headers,
-        sign_in(revocation.client,
-                http::join_url(login, fmt::format("/{}/oauth2/v2.0/token", url_encode(tenant))),
-                {{"grant_type", "client_credentials"},
-                 {"client_id", client},
-                 {"client_secret", secret},
-                 {"scope", http::join_url(graph, "/.default")}}));
+        token, http::sign_in(
+                   revocation.client,
+                   http::join_url(login, fmt::format("/{}/oauth2/v2.0/token", url_encode(tenant))),
+                   http::client_credentials(client, secret, http::join_url(graph, "/.default"))));
     const std::string url =
         http::join_url(graph, service_principal_path(revocation.credential.target));
-    LEASEHOLD_TRY(answer, revocation.client.send({"DELETE", url, headers}));
+    LEASEHOLD_TRY(answer, revocation.client.send({"DELETE", url, token.headers()}));
     if (answer.status == 204) {
       return std::string("deleted the service principal");
     }
-    const Json body = json_in(answer);
+    const Json body = http::json_in(answer);
     if (answer.status == 404 &&
         Fields(body).object("error").text_or("code") == "Request_ResourceNotFound") {
       return std::string("the service principal does not exist");
     }
-    return refusal_by("Microsoft Graph", answer);
+    return http::refusal_by("Microsoft Graph", answer);
   };
 }
 

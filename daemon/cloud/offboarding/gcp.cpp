@@ -72,20 +72,21 @@ Revoker gcp_revoker(cli::Settings& settings) {
     return {};
   }
   return [endpoint, key = *read](const Revocation& revocation) -> Result<std::string> {
-    LEASEHOLD_TRY(headers, sign_in(revocation.client, key.token_url,
-                                   {{"grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"},
-                                    {"assertion", key.assertion(revocation.now)}}));
+    LEASEHOLD_TRY(token,
+                  http::sign_in(revocation.client, key.token_url,
+                                {{"grant_type", "urn:ietf:params:oauth:grant-type:jwt-bearer"},
+                                 {"assertion", key.assertion(revocation.now)}}));
     const std::string url =
         http::join_url(endpoint, service_account_path(revocation.credential.target));
-    LEASEHOLD_TRY(answer, revocation.client.send({"DELETE", url, headers}));
+    LEASEHOLD_TRY(answer, revocation.client.send({"DELETE", url, token.headers()}));
     if (answer.status == 200) {
       return std::string("deleted the service account");
     }
-    const Json body = json_in(answer);
+    const Json body = http::json_in(answer);
     if (answer.status == 404 && Fields(body).object("error").text_or("status") == "NOT_FOUND") {
       return std::string("the service account does not exist");
     }
-    return refusal_by("Google IAM", answer);
+    return http::refusal_by("Google IAM", answer);
   };
 }
 

@@ -19,7 +19,7 @@ Revoker github_revoker(cli::Settings& settings) {
         Json::object({{"credentials", Json::array().push(revocation.token)}}).dump()};
     LEASEHOLD_TRY(answer, revocation.client.send(call));
     if (answer.status != 202) {
-      return refusal_by("GitHub", answer);
+      return http::refusal_by("GitHub", answer);
     }
     return std::string("GitHub accepted the token for revocation");
   };

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "common/base/encoding.hpp"
-#include "common/base/text.hpp"
 #include "common/cli/settings.hpp"
 #include "common/http/url.hpp"
 
@@ -25,43 +23,6 @@ bool is_set_up(cli::Settings& settings, const std::string& table, const http::He
     settings.reject(fmt::format("{}.{}", table, missing->first), "is missing");
   }
   return missing == values.end();
-}
-
-http::Call form_call(std::string url, const http::Headers& values) {
-  std::vector<std::string> pairs;
-  for (const auto& [name, value] : values) {
-    pairs.push_back(fmt::format("{}={}", name, url_encode(value)));
-  }
-  return {"POST",
-          std::move(url),
-          {{"Content-Type", "application/x-www-form-urlencoded"}},
-          join(pairs, "&")};
-}
-
-Result<http::Headers> sign_in(http::Client& client, const std::string& url,
-                              const http::Headers& form) {
-  LEASEHOLD_TRY(answer, client.send(form_call(url, form)));
-  const Json body = json_in(answer);
-  const std::string token = Fields(body).text_or("access_token");
-  if (answer.status != 200 || token.empty()) {
-    return refusal_by("the sign-in", answer);
-  }
-  return http::Headers{{"Authorization", "Bearer " + token}};
-}
-
-Json json_in(const http::Answer& answer) {
-  const auto parsed = Json::parse(answer.body);
-  return parsed ? *parsed : Json::object();
-}
-
-Error refusal_by(std::string_view who, const http::Answer& answer) {
-  const Json body = json_in(answer);
-  Fields fields(body);
-  // OAuth's, Microsoft's and Google's, and GitHub's place for it.
-  const std::string message = fields.text_or(
-      "error_description", fields.object("error").text_or("message", fields.text_or("message")));
-  return fail("refused", "{} answered {}{}{}", who, answer.status, message.empty() ? "" : ": ",
-              message);
 }
 
 }  // namespace leasehold::cloud

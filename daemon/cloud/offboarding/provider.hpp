@@ -3,8 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "common/base/json.hpp"
-#include "common/http/client.hpp"
+#include "common/http/oauth.hpp"
 #include "daemon/cloud/store/credentials.hpp"
 
 namespace leasehold::cli {
@@ -41,18 +40,5 @@ std::string read_endpoint(cli::Settings& settings, const std::string& key,
 
 // True if all the values are set. It is a mistake in `table` if only some are.
 bool is_set_up(cli::Settings& settings, const std::string& table, const http::Headers& values);
-
-// A POST of an HTML form.
-http::Call form_call(std::string url, const http::Headers& values);
-
-// Asks an OAuth 2.0 token endpoint, and gives the headers that carry its token.
-Result<http::Headers> sign_in(http::Client& client, const std::string& url,
-                              const http::Headers& form);
-
-// The body as JSON, or an empty object.
-Json json_in(const http::Answer& answer);
-
-// "`who` answered STATUS: " and the message in the body, if it has one.
-Error refusal_by(std::string_view who, const http::Answer& answer);
 
 }  // namespace leasehold::cloud

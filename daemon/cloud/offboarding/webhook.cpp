@@ -22,7 +22,7 @@ Revoker webhook_revoker(cli::Settings& settings) {
         {"Leasehold-Signature", sign_webhook(secret, body, revocation.now)}};
     LEASEHOLD_TRY(answer, revocation.client.send({"POST", url, headers, body}));
     if (answer.status / 100 != 2) {
-      return refusal_by("the webhook", answer);
+      return http::refusal_by("the webhook", answer);
     }
     return fmt::format("the webhook answered {}", answer.status);
   };

@@ -26,14 +26,16 @@ Delivery mail_delivery(Cloud& cloud, const mail::Options& options) {
     }));
     LEASEHOLD_TRY(letter, Json::parse(text));
     Fields fields(letter);
-    std::atomic<bool> cancelled = false;
-    const std::stop_callback cancel(stop, [&] { cancelled = true; });
+
     LEASEHOLD_CHECK(mail::send(options,
                                {{fields.text("to")}, fields.text("subject"), fields.text("body")},
-                               cloud.clock().now(), &cancelled));
+                               cloud.clock().now(), stop)
+                        .status);
     return Receipt();
   };
-  return {.attempt = attempt, .max_attempts = 80, .time_limit = options.timeout + Seconds(10)};
+  return {.attempt = attempt,
+          .max_attempts = 80,
+          .time_limit = options.timeout * (options.oauth ? 2 : 1) + Seconds(10)};
 }
 
 }  // namespace leasehold::cloud

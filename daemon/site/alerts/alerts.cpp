@@ -1,7 +1,9 @@
 #include "daemon/site/alerts/alerts.hpp"
 
+#include "common/base/encoding.hpp"
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
+#include "common/crypto/digest.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -88,7 +90,9 @@ void add_overage_alerts(std::vector<Alert>& alerts, const Use& use) {
 
 }  // namespace
 
-std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing) {
+std::string tag_of(std::string_view text) { return to_hex(crypto::sha256(text).substr(0, 6)); }
+
+std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing, const Hazards& hazards) {
   std::vector<Alert> alerts;
   if (is_storage_failing) {
     alerts.push_back({"storage_failed", "the license server cannot write to its disk",
@@ -104,6 +108,12 @@ std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing) {
     add_expiry_alert(alerts, *license);
   }
   add_overage_alerts(alerts, use);
+  for (const Hazard& hazard : hazards) {
+    if (hazard.code != "mail_failing") {
+      alerts.push_back({fmt::format("{} {}", hazard.code, tag_of(hazard.summary)), hazard.summary,
+                        hazard.to_warning(true).message, true});
+    }
+  }
   return alerts;
 }
 

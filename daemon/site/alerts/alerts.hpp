@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "daemon/site/desk/seat_desk.hpp"
+#include "daemon/site/hazards/hazard.hpp"
 
 namespace leasehold::site {
 
@@ -14,9 +15,14 @@ struct Alert {
   std::string text;
   // It comes and goes with use, so a return within a day is the same event.
   bool may_flap = false;
+
+  auto operator<=>(const Alert&) const = default;
 };
 
+// Stands for a text in a key, which must be short.
+std::string tag_of(std::string_view text);
+
 // What is the case now, the gravest kinds first.
-std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing);
+std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing, const Hazards& hazards);
 
 }  // namespace leasehold::site

@@ -30,6 +30,9 @@ void add_standing_metrics(Metrics& metrics, Fields status) {
   }
   metrics.gauge("leasehold_sync_failing", "1 if the last attempt to sync failed.")
       .add(status.object("sync").has("last_failure") ? 1 : 0);
+}
+
+void add_warning_metrics(Metrics& metrics, Fields status) {
   std::set<std::string> codes;
   for (Fields& warning : status.objects("warnings")) {
     codes.insert(warning.text("code"));
@@ -146,9 +149,13 @@ std::string metrics_text(Appliance& appliance, const RouteLatencies& latencies) 
         .add((*site)->journal().is_failing() ? 1 : 0);
     metrics.gauge("leasehold_leases", "Live leases.").add(static_cast<int64_t>(use.leases));
     add_standing_metrics(metrics, Fields(status));
+    add_warning_metrics(metrics, Fields(status));
     add_pool_metrics(metrics, Fields(status).objects("pools"));
     add_license_metrics(metrics, Fields(status));
     add_counter_metrics(metrics, use);
+  } else {
+    const Json status = status_of(appliance, false);
+    add_warning_metrics(metrics, Fields(status));
   }
   metrics.histogram("leasehold_request_duration_seconds",
                     "Time from a whole seat request to its answer, the disk included.");

@@ -108,6 +108,22 @@ std::vector<protocol::Warning> status_warnings(Site& site, const Use& use, bool 
   return warnings;
 }
 
+void add_hazards(std::vector<protocol::Warning>& warnings, const Hazards& hazards, bool for_admin) {
+  for (const Hazard& hazard : hazards) {
+    warnings.push_back(hazard.to_warning(for_admin));
+  }
+}
+
+Hazards sync_hazards(const SyncStatus& sync) {
+  if (!sync.last_failure || sync.cloud_url.empty()) {
+    return {};
+  }
+  return {{"sync_failing",
+           "The last sync with the vendor failed, and grace runs out if none succeeds",
+           sync.last_failure->message,
+           named("It is tried again by itself. If this lasts, run 'leasehold doctor'.")}};
+}
+
 Json sync_to_json(const SyncStatus& sync, const Use& use, bool for_admin) {
   const auto failure = [&](const std::optional<Error>& error) {
     if (!error) {
@@ -133,7 +149,9 @@ Json sync_to_json(const SyncStatus& sync, const Use& use, bool for_admin) {
 Json status_of(Appliance& appliance, bool for_admin) {
   const auto site = appliance.site();
   if (!site && appliance.cluster() != nullptr) {
-    return standby_status(appliance.cluster()->view(for_admin), appliance.clock().now());
+    ClusterView cluster = appliance.cluster()->view(for_admin);
+    add_hazards(cluster.warnings, appliance.hazards().all(), for_admin);
+    return standby_status(cluster, appliance.clock().now());
   }
   return status_to_json(appliance, **site, (*site)->desk().use(), for_admin);
 }
@@ -143,6 +161,9 @@ Json status_to_json(Appliance& appliance, Site& site, const Use& use, bool for_a
   const ClusterView cluster = node != nullptr ? node->view(for_admin) : ClusterView();
   std::vector<protocol::Warning> warnings = status_warnings(site, use, for_admin);
   warnings.insert(warnings.end(), cluster.warnings.begin(), cluster.warnings.end());
+  const SyncStatus sync = site.syncer().status();
+  add_hazards(warnings, appliance.hazards().all(), for_admin);
+  add_hazards(warnings, sync_hazards(sync), for_admin);
   const Overview& overview = *use.overview;
   const Holdings& holdings = overview.facts.holdings;
   const auto next_step = overview.next_step();
@@ -154,7 +175,7 @@ Json status_to_json(Appliance& appliance, Site& site, const Use& use, bool for_a
        {"next_step", next_step ? step_to_json(*next_step) : Json()},
        {"now", overview.now},
        {"last_sync", holdings.bundle ? Json(holdings.bundle->signed_at) : Json()},
-       {"sync", sync_to_json(site.syncer().status(), use, for_admin)},
+       {"sync", sync_to_json(sync, use, for_admin)},
        {"warnings", warnings_to_json(warnings)},
        {"licenses", Json::array_of(overview.licenses,
                                    [&](const auto& license) {

@@ -75,6 +75,8 @@ Result<std::unique_ptr<Appliance>> Appliance::open(ConfigSource source, const Cl
   } else {
     LEASEHOLD_CHECK(appliance->load_site(std::move(store), {config.state}, {}));
   }
+  appliance->lookout_ = std::make_unique<Lookout>(appliance->config_, appliance->cluster(),
+                                                  appliance->hazards_, clock);
   return appliance;
 }
 
@@ -90,8 +92,9 @@ void Appliance::join_cluster(std::unique_ptr<SqliteStore> local) {
             }
           }};
   const ClusterOptions& options = config_->cluster.value();
-  cluster_ = std::make_unique<ClusterNode>(options, options.own_url(server_->address()),
-                                           config_->state, std::move(local), host, clock_);
+  cluster_ =
+      std::make_unique<ClusterNode>(options, options.own_url(server_->address()), config_->state,
+                                    std::move(local), host, hazards_, clock_);
 }
 
 Status Appliance::load_site(std::shared_ptr<JournalStore> store, TrustSetup setup,
@@ -202,8 +205,10 @@ Result<std::vector<std::string>> Appliance::apply_config() {
         "state, listen, max_connections, trusted_proxies and [cluster] change only at a restart");
     log::warning("config.warning", "{}", warnings.back());
   }
+  auto applied = std::make_shared<const Config>(std::move(fresh));
+  lookout_->configure(applied);
   const std::lock_guard lock(mutex_);
-  config_ = std::make_shared<const Config>(std::move(fresh));
+  config_ = std::move(applied);
   return warnings;
 }
 

@@ -4,6 +4,7 @@
 #include <memory>
 #include <mutex>
 
+#include "daemon/site/appliance/lookout.hpp"
 #include "daemon/site/appliance/site.hpp"
 #include "daemon/site/cluster/cluster_node.hpp"
 
@@ -27,6 +28,7 @@ class Appliance {
   std::shared_ptr<const Config> config();
   // Null on a single machine.
   ClusterNode* cluster() { return cluster_.get(); }
+  HazardBoard& hazards() { return hazards_; }
 
   // Reads the config and the files that it names again, and applies all of it or none. The value
   // is warnings for the admin.
@@ -56,7 +58,9 @@ class Appliance {
   FileDescriptor folder_lock_;
   std::unique_ptr<http::Server> server_;
 
+  HazardBoard hazards_;
   std::unique_ptr<ClusterNode> cluster_;
+  std::unique_ptr<Lookout> lookout_;
 
   // Keeps a reload from slipping between the loading of a site and its coming into use.
   std::mutex reload_mutex_;

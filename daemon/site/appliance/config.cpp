@@ -156,7 +156,7 @@ Result<Config> Config::load(const cli::Arguments& arguments) {
   config.clients = read_client_access(settings, config.server.tls);
   config.public_status = settings.flag("admin.public_status", true);
   config.page_url = read_page_url(settings);
-  config.mail = mail::Options::read(settings);
+  config.mail = mail::Options::read(settings, config.sync.client);
   config.mail_to = read_recipients(settings, config.mail);
   config.retention = read_retention(settings);
   config.cluster = ClusterOptions::read(settings);

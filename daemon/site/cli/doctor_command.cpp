@@ -30,49 +30,47 @@ Finding examine_config(const Result<Config>& config, bool has_root) {
                                : config->file + " is valid"};
 }
 
-Finding examine_standing(const Result<Json>& status) {
-  if (!status) {
-    return status.error().code == "unreachable"
-               ? Finding{"standing", Outcome::warning, "the daemon is not running",
-                         named("Start it with 'systemctl start leasehold'.")}
-               : Finding{"standing", Outcome::skipped, status.error().message};
+// The daemon's warnings, but for those that doctor has found itself.
+std::vector<protocol::Warning> further_warnings(const Result<Json>& status, const Findings& found) {
+  std::vector<protocol::Warning> warnings;
+  for (Fields& each : status ? Fields(*status).objects("warnings") : std::vector<Fields>()) {
+    protocol::Warning warning{each.text("code"), each.text("message")};
+    if (std::ranges::none_of(found, [&](const Finding& finding) {
+          return !finding.hazard.empty() && warning.message.starts_with(finding.hazard);
+        })) {
+      warnings.push_back(std::move(warning));
+    }
   }
-  Fields fields(*status);
-  const std::string state = fields.text("state");
-  auto warnings = fields.objects("warnings");
-  if (state == "standby") {
-    return {"standing", warnings.empty() ? Outcome::ok : Outcome::warning, "this node is a standby",
-            warnings.empty() ? "" : warnings.front().text("message")};
-  }
-  if (state == "unpaired") {
-    return {"standing", Outcome::warning, "the site is not paired",
-            named("Run 'leasehold pair KEY'.")};
-  }
-  if (warnings.empty()) {
-    return {"standing", Outcome::ok, "the site is " + state};
-  }
-  const bool is_grave = protocol::state_name.parse(state) > protocol::State::urgent ||
-                        warnings.front().text("code") == "storage_failed";
-  return {"standing", is_grave ? Outcome::failed : Outcome::warning, "the site is " + state,
-          warnings.front().text("message")};
+  return warnings;
 }
 
-Finding examine_mail(const Config& config, bool send_test) {
-  if (config.mail_to.empty()) {
-    return {"mail", send_test ? Outcome::failed : Outcome::skipped, "alerts are not mailed",
-            send_test ? "Set 'server', 'from' and 'to' under [mail]." : ""};
+Findings examine_standing(const Result<Json>& status,
+                          const std::vector<protocol::Warning>& warnings) {
+  if (!status) {
+    return {status.error().code == "unreachable"
+                ? Finding{"standing", Outcome::warning, "the daemon is not running",
+                          named("Start it with 'systemctl start leasehold'.")}
+                : Finding{"standing", Outcome::skipped, status.error().message}};
   }
-  if (!send_test) {
-    return {"mail", Outcome::skipped, "to try it, add --send-test-mail"};
+  const std::string state = Fields(*status).text("state");
+  Findings findings{{"standing", Outcome::ok,
+                     state == "standby" ? "this node is a standby" : "the site is " + state}};
+  if (state == "unpaired") {
+    findings = {{"standing", Outcome::warning, "the site is not paired",
+                 named("Run 'leasehold pair KEY'.")}};
   }
-  const Status sent =
-      mail::send(config.mail,
-                 {config.mail_to, fmt::format("Leasehold on {}: a test", host_name()),
-                  "Alerts from this license server will reach you."},
-                 system_clock().now());
-  return sent ? Finding{"mail", Outcome::ok, "sent a test to " + join(config.mail_to, ", ")}
-              : Finding{"mail", Outcome::failed, sent.error().message,
-                        "Correct the settings under [mail]."};
+  for (const protocol::Warning& warning : warnings) {
+    if (findings.front().outcome != Outcome::ok) {
+      findings.push_back(
+          {"daemon", Outcome::warning, "it also warns of " + warning.code, warning.message});
+      continue;
+    }
+    const bool is_grave = protocol::state_name.parse(state) > protocol::State::urgent ||
+                          warning.code == "storage_failed";
+    findings.front().outcome = is_grave ? Outcome::failed : Outcome::warning;
+    findings.front().fix = warning.message;
+  }
+  return findings;
 }
 
 std::string vendor_address(const Config& config, const std::optional<StoredTrust>& trust) {
@@ -84,7 +82,7 @@ std::string vendor_address(const Config& config, const std::optional<StoredTrust
                                          : std::string(build_info::cloud_url());
 }
 
-std::vector<Finding> examine_site(const cli::Arguments& arguments) {
+Findings examine_site(const cli::Arguments& arguments) {
   const auto config = Config::load(arguments);
   const auto folder = Config::state_folder(arguments);
   if (!folder) {
@@ -99,20 +97,34 @@ std::vector<Finding> examine_site(const cli::Arguments& arguments) {
           ? examine_vendor_path(vendor_address(*config, trust), config->sync, root, system_clock())
           : VendorPath{{{"vendor", Outcome::skipped, "it needs a valid config"}}};
 
-  std::vector<Finding> findings{examine_config(config, root.has_value() || server),
-                                examine_permissions(*folder), examine_disk(*folder), database,
-                                examine_clock(system_clock().now(), trust, path.clock_lead)};
+  const Time now = system_clock().now();
+  Findings findings{examine_config(config, root.has_value() || server),
+                    examine_permissions(*folder)};
+  const auto add = [&](const Findings& more) {
+    findings.insert(findings.end(), more.begin(), more.end());
+  };
+  add(examine_disk(*folder));
+  add({database, examine_clock(now, trust, path.clock_lead)});
   if (config) {
-    findings.push_back(examine_port(
-        *config, server ? std::optional(Fields(*server).text("listen")) : std::nullopt));
+    add({examine_port(*config,
+                      server ? std::optional(Fields(*server).text("listen")) : std::nullopt)});
+    add(examine_certificates(*config, now));
   }
   if (config && config->cluster) {
-    std::ranges::move(examine_cluster(*config->cluster), std::back_inserter(findings));
+    add(examine_cluster(*config->cluster, now));
   }
-  findings.push_back(examine_standing(ask_daemon(arguments, "GET", "status")));
-  findings.insert(findings.end(), path.findings.begin(), path.findings.end());
+  const auto status = ask_daemon(arguments, "GET", "status");
+  std::vector<protocol::Warning> warnings = further_warnings(status, findings);
+  std::optional<protocol::Warning> mail_trouble;
+  if (const auto found = std::ranges::find(warnings, "mail_failing", &protocol::Warning::code);
+      found != warnings.end()) {
+    mail_trouble = *found;
+    warnings.erase(found);
+  }
+  add(examine_standing(status, warnings));
+  add(path.findings);
   if (config) {
-    findings.push_back(examine_mail(*config, arguments.has("send-test-mail")));
+    add({examine_mail(*config, arguments.has("send-test-mail"), mail_trouble)});
   }
   return findings;
 }

@@ -5,12 +5,14 @@
 #include "common/base/build_info.hpp"
 #include "common/protocol/node_proof.hpp"
 #include "common/service/log.hpp"
+#include "daemon/site/etcd/layout.hpp"
 #include "daemon/site/trust/machine.hpp"
 
 namespace leasehold::site {
 
 ClusterNode::ClusterNode(ClusterOptions options, std::string own_url, std::string state_folder,
-                         std::unique_ptr<SqliteStore> local, ClusterHost host, const Clock& clock)
+                         std::unique_ptr<SqliteStore> local, ClusterHost host, HazardBoard& hazards,
+                         const Clock& clock)
     : options_(std::move(options)),
       own_url_(std::move(own_url)),
       state_folder_(std::move(state_folder)),
@@ -19,7 +21,7 @@ ClusterNode::ClusterNode(ClusterOptions options, std::string own_url, std::strin
       election_(options_, clock),
       local_(std::move(local)),
       role_etcd_(options_.etcd, Seconds(2)),
-      upkeep_etcd_(options_.etcd, Seconds(5)) {}
+      upkeep_(options_, local_, hazards, clock) {}
 
 ClusterNode::~ClusterNode() { stop(); }
 
@@ -35,7 +37,7 @@ void ClusterNode::stop() {
     return;
   }
   role_etcd_.cancel();
-  upkeep_etcd_.cancel();
+  upkeep_.cancel();
   upkeep_thread_.reset();
   role_thread_.reset();
   step_down();  // while the term is still kept up, so that what is in memory can be written
@@ -43,8 +45,7 @@ void ClusterNode::stop() {
   election_.leave();
   // The next start may be as a single machine.
   if (const Roll roll = election_.roll(); has_joined_ && !roll.failure) {
-    EtcdClient etcd(options_.etcd, Seconds(1));
-    catch_up(etcd, roll);
+    upkeep_.copy_last_history(roll);
   }
 }
 
@@ -209,6 +210,72 @@ void ClusterNode::play_role() {
       members != enrolled) {
     host_.members_changed();
   }
+}
+
+void ClusterNode::keep_up() {
+  const Roll roll = election_.roll();
+  if (roll.failure) {
+    return;
+  }
+  upkeep_.compare_nodes(roll, own_url_);
+  if (has_joined_) {
+    upkeep_.copy_history(roll);
+    upkeep_.tidy(roll, election_.term().get());
+  }
+}
+
+std::string ClusterNode::other_leader() {
+  const Roll roll = election_.roll();
+  return roll.failure || roll.leader_url == own_url_ ? "" : roll.leader_url;
+}
+
+ClusterView ClusterNode::view(bool for_admin) {
+  const auto cause_of = [&](const Error& error) { return for_admin ? ": " + error.message : ""; };
+  const Roll roll = election_.roll();
+  const Enrolment enrolment = local_.enrolment();
+  ClusterView view{roll.cluster_id, enrolment.site_id, own_url_,
+                   election_.term() ? own_url_ : other_leader()};
+  if (roll.failure) {
+    view.warnings.push_back(
+        {"etcd_unreachable",
+         named("This node cannot use etcd{}. Run 'leasehold doctor'.", cause_of(*roll.failure))});
+  }
+  for (const Member& member : roll.members) {
+    const auto& node = view.nodes.emplace_back(
+        ClusterView::Node{member.url, member.version, roll.is_alive(member.url),
+                          enrolment.nodes.contains(member.key_id)});
+    if (!node.alive) {
+      view.warnings.push_back(
+          {"node_down",
+           named("The node {} is down. Start it, or forget it with 'leasehold remove-node URL'.",
+                 node.url)});
+    } else if (!node.licensed && !enrolment.site_id.empty()) {
+      view.warnings.push_back(
+          {"node_unlicensed",
+           fmt::format("The node {} cannot take over yet. Sync the site; if this stays, the "
+                       "vendor must raise the cluster size of each license.",
+                       node.url)});
+    }
+  }
+  const std::lock_guard lock(mutex_);
+  if (obstacle_) {
+    view.warnings.push_back(
+        {"node_unfit", fmt::format("This node cannot lead{}.", cause_of(*obstacle_))});
+  }
+  return view;
+}
+
+Status ClusterNode::remove_member(const std::string& url) {
+  EtcdClient etcd(options_.etcd, Seconds(5));
+  const std::string key = layout::key_in(layout::members, url);
+  LEASEHOLD_TRY(before, etcd.transact({.reads = {{{key}}}}));
+  if (before.reads.front().empty()) {
+    return fail("not_found",
+                "the cluster has no such node; 'leasehold status' lists their addresses");
+  }
+  LEASEHOLD_TRY(outcome, etcd.transact({.created_at = {{layout::key_in(layout::alive, url), 0}},
+                                        .erases = {{key}}}));
+  return outcome.succeeded ? Status() : fail("denied", "that node is running; stop it first");
 }
 
 }  // namespace leasehold::site

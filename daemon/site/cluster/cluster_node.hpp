@@ -6,6 +6,7 @@
 
 #include "common/service/periodic.hpp"
 #include "daemon/site/cluster/election.hpp"
+#include "daemon/site/cluster/etcd_upkeep.hpp"
 #include "daemon/site/cluster/local_copy.hpp"
 #include "daemon/site/trust/trust_store.hpp"
 
@@ -43,12 +44,16 @@ struct ClusterHost {
 class ClusterNode {
  public:
   ClusterNode(ClusterOptions options, std::string own_url, std::string state_folder,
-              std::unique_ptr<SqliteStore> local, ClusterHost host, const Clock& clock);
+              std::unique_ptr<SqliteStore> local, ClusterHost host, HazardBoard& hazards,
+              const Clock& clock);
   ~ClusterNode();
 
   void start();
   // Steps down, and lets another node take over at once.
   void stop();
+
+  // Tells the other nodes.
+  void report(NodeReport report) { election_.report(std::move(report)); }
 
   // Only an admin is told causes, which may name paths and etcd's addresses.
   ClusterView view(bool for_admin);
@@ -59,7 +64,6 @@ class ClusterNode {
   Status remove_member(const std::string& url);
 
  private:
-  // cluster_node.cpp: leading.
   void play_role();
   Status follow_documents(const Roll& roll);
   Status introduce_self(const Roll& roll);
@@ -69,10 +73,7 @@ class ClusterNode {
   std::vector<std::string> proofs_of_others();
   void set_obstacle(const Status& status);
 
-  // cluster_upkeep.cpp: following the history, tidying etcd, and views.
   void keep_up();
-  void catch_up(EtcdClient& etcd, const Roll& roll);
-  void tidy_etcd(const Roll& roll);
 
   const ClusterOptions options_;
   const std::string own_url_;
@@ -92,10 +93,7 @@ class ClusterNode {
   Uptime rests_until_{0};
   std::vector<std::string> reported_members_;
 
-  // Only for the upkeep's thread.
-  EtcdClient upkeep_etcd_;
-  Uptime tidied_at_{0};
-  int64_t revision_when_tidied_ = 0;
+  EtcdUpkeep upkeep_;  // only for its own thread
 
   std::atomic<bool> has_joined_ = false;  // it has no state of its own that the cluster lacks
 

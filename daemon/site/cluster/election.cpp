@@ -33,6 +33,15 @@ std::vector<EtcdTransaction::Read> roll_reads() {
           {.range = {layout::key_in(layout::values, "bundle")}, .keys_only = true}};
 }
 
+NodeReport report_in(Fields& member) {
+  NodeReport report{.warnings = member.texts("warnings")};
+  Fields settings = member.object("settings");
+  for (const std::string& name : settings.names()) {
+    report.settings[name] = settings.text_or(name);
+  }
+  return report;
+}
+
 Result<Roll> roll_of(const EtcdOutcome& outcome) {
   const auto only = [&](RollRead read) {
     return outcome.reads[read].empty() ? KeyValue() : outcome.reads[read].front();
@@ -50,7 +59,8 @@ Result<Roll> roll_of(const EtcdOutcome& outcome) {
     LEASEHOLD_TRY(json, Json::parse(item.value));
     Fields fields(json);
     roll.members.push_back({fields.text("url"), fields.text("key_id"), fields.text("proof"),
-                            fields.flag_or("has_site", false), fields.text_or("version")});
+                            fields.flag_or("has_site", false), fields.text_or("version"),
+                            report_in(fields)});
   }
   for (const KeyValue& item : outcome.reads[alive_read]) {
     roll.alive.push_back(layout::name_in(layout::alive, item.key));
@@ -65,7 +75,9 @@ Json Member::to_json() const {
                        {"key_id", key_id},
                        {"proof", proof},
                        {"has_site", has_site},
-                       {"version", version}});
+                       {"version", version},
+                       {"settings", report.settings},
+                       {"warnings", report.warnings}});
 }
 
 bool Roll::is_alive(const std::string& url) const {
@@ -83,6 +95,11 @@ Election::Election(const ClusterOptions& options, const Clock& clock)
 void Election::announce(Member member) {
   const std::lock_guard lock(mutex_);
   member_ = std::move(member);
+}
+
+void Election::report(NodeReport report) {
+  const std::lock_guard lock(mutex_);
+  report_ = std::move(report);
 }
 
 void Election::stand(std::optional<Milliseconds> after) {
@@ -174,7 +191,10 @@ Result<Roll> Election::call_roll(bool campaign, Uptime good_until) {
 Status Election::try_step() {
   std::unique_lock lock(mutex_);
   const bool term_is_over = term_ && !term_->is_valid();
-  const std::optional<Member> member = member_;
+  std::optional<Member> member = member_;
+  if (member) {
+    member->report = report_;
+  }
   const bool campaign =
       stands_after_ && leaderless_since_ && clock_.uptime() - *leaderless_since_ >= *stands_after_;
   lock.unlock();
@@ -184,7 +204,11 @@ Status Election::try_step() {
   Uptime good_until{0};
   LEASEHOLD_CHECK(keep_lease(good_until));
   if (member && member != published_) {
-    LEASEHOLD_CHECK(publish(*member));
+    // A full etcd takes no news of a node, and that must not end its term.
+    if (const Status status = publish(*member);
+        !status && !(published_ && status.error().code == "etcd_full")) {
+      return status;
+    }
   }
   LEASEHOLD_TRY(roll, call_roll(campaign, good_until));
   if (roll.cluster_id.empty()) {

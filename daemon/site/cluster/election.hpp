@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -9,6 +10,14 @@
 
 namespace leasehold::site {
 
+// What the other nodes should know of one's config and machine.
+struct NodeReport {
+  std::map<std::string, std::string> settings;  // those that should be the same on all
+  std::vector<std::string> warnings;            // by code
+
+  bool operator==(const NodeReport&) const = default;
+};
+
 // What a node says of itself.
 struct Member {
   std::string url;
@@ -16,6 +25,7 @@ struct Member {
   std::string proof;      // a signed protocol::NodeProof
   bool has_site = false;  // it was paired before it joined, and can bring its state along
   std::string version;
+  NodeReport report;
 
   [[nodiscard]] Json to_json() const;
   bool operator==(const Member&) const = default;
@@ -50,6 +60,7 @@ class Election {
 
   // Puts this node on the roll.
   void announce(Member member);
+  void report(NodeReport report);
   // Stands for leader once there has been none for `after`; never, if that is nothing.
   void stand(std::optional<Milliseconds> after);
 
@@ -76,6 +87,7 @@ class Election {
 
   std::mutex mutex_;
   std::optional<Member> member_;
+  NodeReport report_;
   std::optional<Milliseconds> stands_after_;
   Roll roll_;
   std::shared_ptr<Term> term_;

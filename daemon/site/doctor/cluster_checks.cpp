@@ -1,6 +1,8 @@
+#include <algorithm>
+
 #include "common/base/text.hpp"
-#include "common/http/url.hpp"
-#include "daemon/site/cluster/election.hpp"
+#include "daemon/site/cluster/etcd_survey.hpp"
+#include "daemon/site/cluster/node_hazards.hpp"
 #include "daemon/site/doctor/doctor.hpp"
 
 namespace leasehold::site {
@@ -33,33 +35,39 @@ Finding judge_roll(const Roll& roll) {
 
 }  // namespace
 
-std::vector<Finding> examine_cluster(const ClusterOptions& options) {
-  std::vector<Finding> findings;
+Findings examine_cluster(const ClusterOptions& options, Time now) {
+  auto [endpoints, hazards] = EtcdSurvey(options.etcd).look(now);
+  const bool has_alarm = std::ranges::find(hazards, "etcd_alarm", &Hazard::code) != hazards.end();
+  Findings findings;
   std::optional<Roll> roll;
-  for (const std::string& endpoint : options.etcd.endpoints) {
-    EtcdOptions one = options.etcd;
-    one.endpoints = {endpoint};
-    EtcdClient etcd(one, Seconds(5));
-    auto read = read_roll(etcd);
+  for (auto& [url, read] : endpoints) {
     if (!read) {
       findings.push_back({"etcd", Finding::Outcome::warning, read.error().message,
-                          "Start that member, or correct the settings under [cluster]."});
-      continue;
-    }
-    const std::string shown = http::Url::parse(endpoint)->shown;
-    if (roll && roll->cluster_id != read->cluster_id) {
+                          "Start that member, or correct the settings under [cluster].",
+                          member_down_summary});
+    } else if (roll && roll->cluster_id != read->cluster_id) {
       findings.push_back({"etcd", Finding::Outcome::failed,
-                          shown + " belongs to another etcd cluster",
+                          url + " belongs to another etcd cluster",
                           "List only the members of one cluster in 'cluster.etcd'."});
-      continue;
+    } else {
+      roll = std::move(*read);
+      if (!has_alarm) {
+        findings.push_back({"etcd", Finding::Outcome::ok, url + " answers, and has a quorum"});
+      }
     }
-    findings.push_back({"etcd", Finding::Outcome::ok, shown + " answers, and has a quorum"});
-    roll = std::move(*read);
   }
+  if (roll && options.compact) {
+    const Status allowed = EtcdClient(options.etcd, Seconds(5)).compact(unreached_revision);
+    if (!allowed && allowed.error().code == "etcd_denied") {
+      hazards.push_back(compaction_hazard(allowed.error()));
+    }
+  }
+  add_findings(findings, "etcd", hazards);
   findings.push_back(
       roll ? judge_roll(*roll)
            : Finding{"cluster", Finding::Outcome::failed, "no etcd endpoint can be used",
                      "Bring a majority of etcd's members back. No seat is lent until then."});
+  add_findings(findings, "cluster", settings_hazards(roll.value_or(Roll())));
   return findings;
 }
 

@@ -6,7 +6,9 @@
 #include <filesystem>
 
 #include "common/base/time_text.hpp"
+#include "daemon/site/appliance/certificate_uses.hpp"
 #include "daemon/site/doctor/doctor.hpp"
+#include "daemon/site/hazards/state_folder.hpp"
 #include "daemon/site/store/housekeeping.hpp"
 #include "daemon/site/store/sqlite_store.hpp"
 #include "daemon/site/trust/identity.hpp"
@@ -92,24 +94,35 @@ Finding examine_permissions(const std::string& state_folder) {
           fmt::format("the state in {} is private to {}", state_folder, user_name(folder.st_uid))};
 }
 
-Finding examine_disk(const std::string& state_folder) {
-  constexpr const char* advice =
-      "Free some space. Without it, held seats renew but no new ones are granted.";
+Findings examine_disk(const std::string& state_folder) {
+  const std::string folder = nearest_existing(state_folder);
   struct statvfs disk {};
-  if (statvfs(nearest_existing(state_folder).c_str(), &disk) != 0) {
-    return {"disk", skipped, "the state folder cannot be reached: " + system_error_text()};
+  if (statvfs(folder.c_str(), &disk) != 0) {
+    return {{"disk", skipped, "the state folder cannot be reached: " + system_error_text()}};
   }
   if ((disk.f_flag & ST_RDONLY) != 0) {
-    return {"disk", failed, "the file system is read-only",
-            "Look for disk errors with 'dmesg', and mount it for writing."};
-  }
-  if (disk.f_files > 0 && disk.f_favail < 16) {
-    return {"disk", failed, "the file system has no inodes left", advice};
+    return {{"disk", failed, "the file system is read-only",
+             "Look for disk errors with 'dmesg', and mount it for writing."}};
   }
   const auto megabytes = static_cast<int64_t>(disk.f_bavail * disk.f_frsize) / bytes_in_megabyte;
-  const std::string message = fmt::format("{} MB are free", megabytes);
-  return megabytes >= 500 ? Finding{"disk", ok, message}
-                          : Finding{"disk", megabytes < 20 ? failed : warning, message, advice};
+  const std::string free = fmt::format("{} MB are free", megabytes);
+  const bool lacks_inodes = disk.f_files > 0 && disk.f_favail < 16;
+  if (lacks_inodes || megabytes < 20) {
+    return {{"disk", failed, lacks_inodes ? "the file system has no inodes left" : free,
+             free_space_advice}};
+  }
+  Findings findings;
+  add_findings(findings, "disk", state_folder_hazards(folder));
+  return findings.empty() ? Findings{{"disk", ok, free}} : findings;
+}
+
+Findings examine_certificates(const Config& config, Time now) {
+  Findings findings;
+  for (const auto& uses : {port_certificates(config), outgoing_certificates(config)}) {
+    add_findings(findings, "certificates", certificate_hazards(uses, now));
+  }
+  return findings.empty() ? Findings{{"certificates", ok, "none on this machine ends soon"}}
+                          : findings;
 }
 
 Finding examine_database(const std::string& state_folder, std::optional<StoredTrust>& trust) {

@@ -66,7 +66,8 @@ Finding blame(const Error& error, bool has_proxy) {
   };
   if (says("answered 407")) {
     return {"proxy", Outcome::failed, error.message,
-            "Set 'proxy_user' and 'proxy_password_file' under [sync]."};
+            "Set 'proxy_user' and 'proxy_password_file' under [sync]. A Windows domain's user may "
+            "need to be written 'DOMAIN\\name'."};
   }
   if (says("certificate") || says("SSL") || says("TLS")) {
     return {"tls", Outcome::failed, error.message,

@@ -3,6 +3,7 @@
 #include "common/base/encoding.hpp"
 #include "common/base/text.hpp"
 #include "common/http/url.hpp"
+#include "daemon/site/etcd/etcd_answers.hpp"
 
 namespace leasehold::site {
 namespace {
@@ -25,42 +26,35 @@ EtcdClient::EtcdClient(EtcdOptions options, Milliseconds timeout)
              .max_answer_bytes = 512 * 1024 * 1024,
              .ca_file = options_.ca_file,
              .certificate_file = options_.certificate_file,
-             .key_file = options_.key_file}) {}
+             .key_file = options_.key_file,
+             .keeps_certificates = true}) {}
 
 Result<Json> EtcdClient::post(std::string_view path, const std::string& body) {
   // A member that has lost its own leader then says so at once, and the next endpoint is tried.
   http::Headers headers{{"Grpc-Metadata-hasleader", "true"}};
-  if (!token_.empty()) {
-    headers.emplace_back("Authorization", token_);
+  if (token_ && !token_->empty()) {
+    headers.emplace_back("Authorization", *token_);
   }
   LEASEHOLD_TRY(answer, http_.send({"POST", http::join_url(options_.endpoints.at(endpoint_), path),
                                     std::move(headers), body}));
-  Json parsed = Json::object();
-  if (auto json = Json::parse(answer.body)) {
-    parsed = std::move(*json);
+  if (!answer.certificates.empty()) {
+    certificates_ = answer.certificates;
   }
-  Fields fields(parsed);
-  if (answer.status == 200 && (fields.has("header") || fields.has("result"))) {
-    return parsed;
-  }
-  const std::string cause =
-      fields.is_text("error")
-          ? fields.text("error")
-          : fields.object("error").text_or("message", trim(answer.body).substr(0, 200));
-  const bool is_definite = answer.status / 100 == 4 && answer.status != 408;
-  return fail(is_definite ? "etcd_refused" : "unreachable", "etcd answered {}: {}", answer.status,
-              printable(cause));
+  return read_etcd_answer(answer);
 }
 
+// With a user set before etcd's authentication is on, that can be turned on without a stop.
 Status EtcdClient::sign_in() {
-  if (options_.user.empty() || !token_.empty()) {
+  if (options_.user.empty() || token_) {
     return {};
   }
-  LEASEHOLD_TRY(
-      answer,
+  const auto answer =
       post("/v3/auth/authenticate",
-           Json::object({{"name", options_.user}, {"password", options_.password}}).dump()));
-  token_ = Fields(answer).text_or("token");
+           Json::object({{"name", options_.user}, {"password", options_.password}}).dump());
+  if (!answer && answer.error().code != "etcd_open") {
+    return answer.error();
+  }
+  token_ = answer ? Fields(*answer).text_or("token") : "";
   return {};
 }
 
@@ -71,12 +65,10 @@ Result<Json> EtcdClient::call(std::string_view path, const Json& body) {
     return post(path, text);
   };
   for (size_t tries_left = options_.endpoints.size() - 1;; --tries_left) {
-    const bool had_token = !token_.empty();
     auto answer = attempt();
     // A token lapses after some minutes, and when users or roles change.
-    if (!answer && had_token && answer.error().message.find("auth") != std::string::npos &&
-        answer.error().message.starts_with("etcd answered")) {
-      token_.clear();
+    if (!answer && token_ && answer.error().code == "etcd_sign_in") {
+      token_.reset();
       answer = attempt();
     }
     if (answer || answer.error().code != "unreachable") {
@@ -178,14 +170,38 @@ Result<Seconds> EtcdClient::renew_lease(int64_t lease) {
 
 Status EtcdClient::revoke_lease(int64_t lease) {
   const auto answer = call("/v3/lease/revoke", Json::object({{"ID", std::to_string(lease)}}));
-  // A refusal means that it had lapsed already.
-  return answer || answer.error().code == "etcd_refused" ? Status() : answer.error();
+  // After a refusal it has lapsed already, or soon will.
+  return answer || answer.error().code != "unreachable" ? Status() : answer.error();
 }
 
 Status EtcdClient::compact(int64_t revision) {
-  LEASEHOLD_CHECK(
-      call("/v3/kv/compaction", Json::object({{"revision", std::to_string(revision)}})));
-  return {};
+  const auto answer =
+      call("/v3/kv/compaction", Json::object({{"revision", std::to_string(revision)}}));
+  return answer || answer.error().code == "etcd_revision" ? Status() : answer.error();
+}
+
+Result<std::set<std::string>> EtcdClient::alarms() {
+  LEASEHOLD_TRY(answer, call("/v3/maintenance/alarm", Json::object({{"action", "GET"}})));
+  std::set<std::string> names;
+  for (Fields& alarm : Fields(answer).objects("alarms")) {
+    names.insert(printable(alarm.text_or("alarm", "NONE")));
+  }
+  names.erase("NONE");
+  return names;
+}
+
+bool EtcdClient::is_full() {
+  const auto outcome = transact({.created_at = {{"none", 0}, {"none", 1}}, .puts = {{"none", ""}}});
+  return !outcome && outcome.error().code == "etcd_full";
+}
+
+Result<std::string> EtcdClient::metrics() {
+  LEASEHOLD_TRY(answer,
+                http_.send({.url = http::join_url(options_.endpoints.at(endpoint_), "/metrics")}));
+  if (answer.status != 200) {
+    return fail("unreachable", "etcd answered {} when asked for its metrics", answer.status);
+  }
+  return std::move(answer.body);
 }
 
 }  // namespace leasehold::site

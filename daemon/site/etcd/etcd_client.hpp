@@ -1,6 +1,8 @@
 #pragma once
 
 #include <functional>
+#include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -67,8 +69,7 @@ struct EtcdOutcome {
 // etcd's v3 API through its JSON gateway, for one thread at a time.
 //
 // A call goes to each endpoint in turn until one answers, so everything sent must be safe to
-// repeat. The code "unreachable" means that the outcome is unknown, and "etcd_refused" that etcd
-// answered with an error.
+// repeat. etcd_answers.hpp gives the codes of failures.
 class EtcdClient {
  public:
   // What etcd takes in one transaction by default.
@@ -87,8 +88,18 @@ class EtcdClient {
   // What is left of the lease now that it is renewed; zero if it has lapsed.
   Result<Seconds> renew_lease(int64_t lease);
   Status revoke_lease(int64_t lease);
-  // Forgets the history of all keys, ours or not, before a revision.
+  // Forgets the history of all keys, ours or not, before a revision. One that is past or still to
+  // come changes nothing, and succeeds if compacting is allowed.
   Status compact(int64_t revision);
+
+  // The names of the alarms that any member has raised, such as NOSPACE.
+  Result<std::set<std::string>> alarms();
+  // Whether it refuses a write for lack of space. The write would change nothing.
+  bool is_full();
+  // The metrics of the member that answered last. Unlike its status, they need no rights.
+  Result<std::string> metrics();
+  // Those that a member last showed, in PEM.
+  [[nodiscard]] const std::string& certificates() const { return certificates_; }
 
   // From any thread: ends the call under way, and fails all later ones.
   void cancel() { http_.cancel(); }
@@ -102,7 +113,8 @@ class EtcdClient {
   EtcdOptions options_;
   http::Client http_;
   size_t endpoint_ = 0;
-  std::string token_;
+  std::optional<std::string> token_;  // empty while etcd's authentication is off
+  std::string certificates_;
 };
 
 }  // namespace leasehold::site

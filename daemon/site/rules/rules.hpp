@@ -56,6 +56,7 @@ struct Rules {
   std::map<std::string, ProductRules> products;
   std::vector<Rule> in_force;         // every line that has an effect, for display
   std::vector<std::string> warnings;  // each begins "line N: "
+  std::string statements;  // the same for files that differ only in comments, spacing and encoding
 
   // Reads a file in the syntax of FlexNet options files, however it was saved. The code is
   // "config", and the message begins "line N".

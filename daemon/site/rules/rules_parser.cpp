@@ -254,7 +254,11 @@ class RulesParser {
 
 Result<Rules> Rules::parse(std::string_view bytes) {
   LEASEHOLD_TRY(statements, read_statements(bytes));
-  return RulesParser().parse(statements);
+  LEASEHOLD_TRY(rules, RulesParser().parse(statements));
+  for (const Statement& statement : statements) {
+    rules.statements += statement.text() + "\n";
+  }
+  return std::move(rules);
 }
 
 }  // namespace leasehold::site

@@ -1,0 +1,48 @@
+#include "daemon/site/hazards/certificates.hpp"
+
+#include <algorithm>
+
+#include "common/base/time_text.hpp"
+#include "common/crypto/certificate.hpp"
+
+namespace leasehold::site {
+namespace {
+
+using crypto::Certificate;
+
+std::vector<Certificate> relied_on(const CertificateUse& use, Time now) {
+  const std::vector<Certificate> all = crypto::read_certificates(use.pem);
+  if (use.kind == CertificateUse::Kind::chain) {
+    return all;
+  }
+  // Lists of CAs often keep those that have been renewed, or have long ended.
+  std::vector<Certificate> needed;
+  std::ranges::copy_if(all, std::back_inserter(needed), [&](const Certificate& one) {
+    return std::ranges::none_of(all, [&](const Certificate& other) {
+      return other.ends > one.ends && (other.subject == one.subject || one.ends + Days(30) < now);
+    });
+  });
+  return needed;
+}
+
+}  // namespace
+
+Hazards certificate_hazards(const std::vector<CertificateUse>& uses, Time now) {
+  Hazards hazards;
+  for (const CertificateUse& use : uses) {
+    std::vector<Certificate> ending = relied_on(use, now);
+    std::erase_if(ending, [&](const Certificate& each) {
+      return each.ends - now > std::min<Seconds>(Days(30), (each.ends - each.begins) / 5);
+    });
+    if (!ending.empty()) {
+      const Certificate& first = *std::ranges::min_element(ending, {}, &Certificate::ends);
+      hazards.push_back({"certificate_ending",
+                         fmt::format("{} {} at {}", use.name, first.ends < now ? "ended" : "ends",
+                                     format_time(first.ends)),
+                         fmt::format("{}, {}", use.place, first.subject), use.remedy});
+    }
+  }
+  return hazards;
+}
+
+}  // namespace leasehold::site

@@ -1,0 +1,45 @@
+#include "daemon/site/hazards/hazard.hpp"
+
+#include <algorithm>
+
+#include "common/service/log.hpp"
+
+namespace leasehold::site {
+
+std::string Hazard::description() const {
+  return detail.empty() ? summary : fmt::format("{} ({})", summary, detail);
+}
+
+protocol::Warning Hazard::to_warning(bool for_admin) const {
+  return {code, fmt::format("{}. {}", for_admin ? description() : summary, remedy)};
+}
+
+void HazardBoard::post(const std::string& part, Hazards hazards) {
+  const auto has = [](const Hazards& list, const Hazard& hazard) {
+    return std::ranges::find(list, hazard.code, &Hazard::code) != list.end();
+  };
+  const std::lock_guard lock(mutex_);
+  Hazards& before = by_part_[part];
+  for (const Hazard& hazard : hazards) {
+    if (!has(before, hazard)) {
+      log::warning("hazard.found", "{}: {}", hazard.code, hazard.to_warning(true).message);
+    }
+  }
+  for (const Hazard& hazard : before) {
+    if (!has(hazards, hazard)) {
+      log::info("hazard.over", "{}", hazard.code);
+    }
+  }
+  before = std::move(hazards);
+}
+
+Hazards HazardBoard::all() {
+  const std::lock_guard lock(mutex_);
+  Hazards all;
+  for (const auto& [part, hazards] : by_part_) {
+    all.insert(all.end(), hazards.begin(), hazards.end());
+  }
+  return all;
+}
+
+}  // namespace leasehold::site
