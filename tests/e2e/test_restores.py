@@ -334,3 +334,7 @@ def test_a_restored_site_learns_of_borrows_that_it_had_reported(world, cloud, lo
     site.run("restore", site.folder / "backup")
     site.start().run("sync")
     assert site.validate("other").outcome == (409, "no_seats")
+    site.run("unpair")
+    heir = world.site(cloud).start()
+    heir.pair(cloud, site.license)
+    assert heir.validate("other").outcome == (409, "no_seats")

@@ -21,7 +21,7 @@ Time borrow_end(const LiveLease& lease, const Moment& moment);
 // The holder of a lease that stands for a borrow from another site.
 Digest carried_holder(LeaseId id);
 
-// What this site has lent itself: one for each seat.
+// One for each seat. Those that were carried here count too, as the vendor drops what a site omits.
 std::vector<protocol::Borrow> borrows_in(const LeaseBook& book, const Moment& moment);
 
 }  // namespace leasehold::site
