@@ -12,7 +12,8 @@ from .tools import column, fill, large_site, renews, report, report_ratio, sprea
 def start_cluster(world):
     etcd = Etcd(world, [("127.0.0.1", [])] * 3).wait()
     cloud = world.cloud()
-    nodes = [world.site(cloud).configure(etcd.config()).start("--lease-ttl", "1h") for _ in "abc"]
+    config = etcd.config(leader_ttl=None)
+    nodes = [world.site(cloud).configure(config).start("--lease-ttl", "1h") for _ in "abc"]
     leader = leader_of(nodes)
     eventually(lambda: len(leader.status()["cluster"]["nodes"]) == 3)
     leader.pair(cloud, cloud.issue(seats=10_000_000, cluster_size=3))

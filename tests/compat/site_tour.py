@@ -163,7 +163,7 @@ def tour_lost_vendor(recording, estate):
 
 
 def tour_cluster(recording, estate):
-    world, config = estate.world, Etcd(estate.world).wait().config('leader_ttl = "15s"')
+    world, config = estate.world, Etcd(estate.world).wait().config()
     leader, standby = (
         world.site(estate.cloud, estate.clock, estate.build.bin).configure(config) for _ in range(2)
     )

@@ -250,7 +250,7 @@ def test_etcd_behind_tls_and_a_password(world, cloud):
     assert node.validate("pc").status == 200
 
     etcd.members[0].kill()  # which forgets the tokens that it gave
-    eventually(lambda: not is_ready(node))
+    eventually(lambda: not is_ready(node), timeout=60)
     etcd.members[0].start()
     assert leader_of([node]).heartbeat("pc").status == 200
     assert "-secret" not in node.log()

@@ -48,7 +48,7 @@ class Front(Middlebox):
         request.answer(status, body)
 
     def config(self, more="", then=()):
-        return f"[cluster]\netcd = {json.dumps([self.url, *then])}\n{more}\n"
+        return f'[cluster]\netcd = {json.dumps([self.url, *then])}\nleader_ttl = "20s"\n{more}\n'
 
 
 def add_users(etcd):

@@ -55,7 +55,7 @@ class Lab:
         self.cloud = world.cloud()
         self.nodes = []
         for machine in self.machines:
-            node = world.site(self.cloud).configure(self.etcd.config())
+            node = world.site(self.cloud).configure(self.etcd.config(leader_ttl=None))
             node.prefix, node.listen = machine.prefix, f"{machine.address}:7468"
             self.nodes.append(node.start("--lease-ttl", "30s"))
         leader = leader_of(self.nodes)
