@@ -107,7 +107,8 @@ constexpr std::array<ProxyScheme, 4> proxy_schemes{{{CURLAUTH_NEGOTIATE, "Negoti
                                                     {CURLAUTH_NTLM, "NTLM"},
                                                     {CURLAUTH_BASIC, "Basic"}}};
 
-std::vector<ProxyScheme> offered_by_proxy(CURL* curl) {
+// Those that the proxy offers and this build of libcurl has.
+std::vector<ProxyScheme> usable_with_proxy(CURL* curl) {
   const auto offered = static_cast<unsigned long>(number_info(curl, CURLINFO_PROXYAUTH_AVAIL));
   std::vector<ProxyScheme> schemes;
   std::ranges::copy_if(proxy_schemes, std::back_inserter(schemes),
@@ -120,9 +121,20 @@ bool wants_proxy_login(CURL* curl, CURLcode code) {
          (code != CURLE_OK && number_info(curl, CURLINFO_HTTP_CONNECTCODE) == 407);
 }
 
-std::string proxy_refusal(const std::vector<ProxyScheme>& offered) {
+std::vector<std::string> offered_by_proxy(const Headers& headers) {
   std::vector<std::string> names;
-  std::ranges::transform(offered, std::back_inserter(names), &ProxyScheme::name);
+  for (const ProxyScheme& scheme : proxy_schemes) {
+    if (std::ranges::any_of(headers, [&](const auto& header) {
+          return equals_ignoring_case(header.first, "Proxy-Authenticate") &&
+                 to_lower(header.second).starts_with(to_lower(scheme.name));
+        })) {
+      names.emplace_back(scheme.name);
+    }
+  }
+  return names;
+}
+
+std::string proxy_refusal(const std::vector<std::string>& names) {
   if (names == std::vector<std::string>{"Negotiate"}) {
     return "the proxy answered 407 and offers only Negotiate, which takes no password; have it "
            "offer this machine NTLM, Digest or Basic, or let it through without a login";
@@ -242,10 +254,11 @@ Result<Answer> Client::send(const Call& call) {
   CURLcode code = handles_->perform(cancelled_);
   // libcurl tries only the scheme that it likes best, even one for which it has no credentials, as
   // with Negotiate and no Kerberos ticket. A proxy passes nothing on until the login succeeds.
-  const std::vector<ProxyScheme> offered = offered_by_proxy(curl);
-  for (size_t next = 1; next < offered.size() && wants_proxy_login(curl, code); ++next) {
+  const std::vector<std::string> offered = offered_by_proxy(transfer.answer.headers);
+  const std::vector<ProxyScheme> usable = usable_with_proxy(curl);
+  for (size_t next = 1; next < usable.size() && wants_proxy_login(curl, code); ++next) {
     transfer.answer = {};
-    curl_easy_setopt(curl, CURLOPT_PROXYAUTH, offered[next].bit);
+    curl_easy_setopt(curl, CURLOPT_PROXYAUTH, usable[next].bit);
     curl_easy_setopt(curl, CURLOPT_FRESH_CONNECT, 1L);
     code = handles_->perform(cancelled_);
   }

@@ -41,7 +41,6 @@ class Cluster:
 
     def join(self, build):
         node = self.world.site(self.cloud, programs=build.bin)
-        # A busy machine must not cause an election. A node that is stopped hands over at once.
         self.nodes.append(node.configure(self.etcd.config()).start())
         return node
 

@@ -129,6 +129,12 @@ def test_an_etcd_that_fills_warns_early_and_the_commands_given_mend_it(world, cl
     eventually(lambda: node.warnings() == [])
 
 
+def test_doctor_says_when_etcds_size_cannot_be_watched(world, cloud, new_etcd):
+    front = world.enter_context(Front(new_etcd().wait(), metrics=(404, {})))
+    findings = world.site(cloud).configure(front.config()).findings("etcd")
+    assert re.match(f"warning: the size of {front.url} cannot be read.*/metrics", findings)
+
+
 def test_a_learner_that_is_listed_first_is_passed_over_and_named(world, cloud, new_etcd):
     etcd = new_etcd().wait()
     learner = world.enter_context(Front(etcd, **{"": LEARNER}))

@@ -1,7 +1,10 @@
 """What will stop a site later shows now: in the status, the metrics and doctor, with its remedy."""
 
+import itertools
 import json
 import re
+import resource
+import time
 
 import pytest
 
@@ -29,7 +32,11 @@ def test_the_ports_certificate_warns_until_the_renewed_one_is_in_use(world):
     assert str(certificate) not in json.dumps(site.status())
     assert "tls.certificate_file" in site.findings("certificates")
     assert site.findings("standing") == ""  # it is said once
-    assert "this server's port ends at" in eventually(exim.received)[0][2]
+    time.sleep(1.5)  # a round in which it would have been mailed
+    assert exim.received() == []  # it has yet to last
+    minutes = itertools.count(5, 5)
+    eventually(lambda: clock.set(days=17, minutes=next(minutes)) or exim.received(), pause=0.5)
+    assert "this server's port ends at" in exim.received()[0][2]
 
     authority.issue("site", days=400)
     assert site.findings("certificates") == "" and "port ends at" in site.findings("standing")
@@ -50,7 +57,8 @@ def test_a_ca_that_ends_warns_unless_it_has_been_renewed(world, key):
 
     assert re.search(f"ends at .*CN=Ours.*{key}", findings(("Other", 3650), ("Ours", 365)))
     assert findings(("Ours", 365), ("Ours", 3650), ("Bygone", 30)) == ""
-    assert "ended at" in findings(("Ours", 30))
+    assert re.search("ended at.*take it out", findings(("Ours", 30)))
+    assert findings(("One of many", 365), *((f"Public {n}", 3650) for n in range(10))) == ""
 
 
 def test_the_certificate_that_a_site_made_itself_is_renewed_as_the_warning_says(world):
@@ -104,6 +112,9 @@ def test_nodes_that_would_lend_differently_are_named_on_all_of_them(world, cloud
     assert re.fullmatch("The nodes differ in clients.api_keys.*", leader.warning("nodes_differ"))
     configure(standby, same)
     eventually(lambda: leader.warnings() == standby.warnings() == [])
+    configure(standby, same, 'trusted_proxies = ["10.0.0.9"]')
+    standby.restart()
+    assert "differ in trusted_proxies" in leader.warning("nodes_differ")
 
 
 def test_the_leader_tells_of_a_standbys_own_warnings(world, cloud):
@@ -112,3 +123,14 @@ def test_the_leader_tells_of_a_standbys_own_warnings(world, cloud):
     standby.env["LD_PRELOAD"] = ROOT / "build/lib/libon_nfs.so"
     standby.restart()
     assert f"{standby.url} warns of state_on_network" in leader.warning("node_at_risk")
+
+
+def test_the_leader_tells_of_a_standby_that_cannot_write_its_copy(world, cloud):
+    etcd = Etcd(world, options=QUICK).wait()
+    leader, standby = form_cluster(world, cloud, etcd, 2)
+    limits = resource.prlimit(standby.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(standby.process.pid, resource.RLIMIT_FSIZE, (1, limits[1]))
+    leader.validate("pc")
+    assert f"{standby.url} warns of copy_failing" in leader.warning("node_at_risk")
+    resource.prlimit(standby.process.pid, resource.RLIMIT_FSIZE, limits)
+    eventually(lambda: standby.warnings() == [])

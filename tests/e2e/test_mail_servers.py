@@ -1,6 +1,7 @@
 """Logins, greetings and refused recipients, against Exim. A stand-in gives the OAuth tokens."""
 
 import json
+import time
 import urllib.parse
 
 import pytest
@@ -79,6 +80,25 @@ def test_a_recipient_who_is_deferred_is_tried_again_alone_also_after_a_restart(w
     eventually(lambda: len(exim.received()) >= 2)
     assert [to for *_, to in exim.received()] == ["ops@example.com", "it@example.com"]
     eventually(lambda: "mail_failing" not in site.warnings())
+
+
+def test_a_recipient_who_is_refused_changes_nothing_for_the_others(world, cloud):
+    exim = Exim(world, "PLAIN")
+    exim.refuse(for_good=["it@example.com"])
+    site = world.paired_site(cloud, config=exim.config() + TO, quota="jobs=10")
+    site.seat_call("/license/usage", "pc", metric="jobs", value=11)
+    site.warning("mail_failing")
+    for value in 1, 11:
+        site.seat_call("/license/usage", "pc", metric="jobs", value=value)
+        time.sleep(1.5)  # a round in which it sees this
+    cloud.run("suspend", site.license["license_id"])
+    site.run("sync", status=None)
+    eventually(lambda: "suspended" in exim.received()[-1][2])
+    assert [(subject.split(": ")[1], to) for _, _, subject, to in exim.received()] == [
+        ("cad is over its quota of jobs", "ops@example.com"),
+        ("the cad license is suspended", "ops@example.com"),
+    ]
+    assert "mail_failing" in site.warnings()
 
 
 def test_doctor_says_whom_its_test_did_not_reach(world):

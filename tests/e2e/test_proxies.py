@@ -58,6 +58,16 @@ def test_a_password_that_has_lapsed_is_a_warning_long_before_grace_runs_out(worl
     assert site.warnings() == []
 
 
+def test_a_site_that_has_gone_over_to_files_is_not_warned_of_its_old_address(world, cloud):
+    site = world.paired_site(cloud)
+    cloud.stop()
+    site.run("sync", status=3)
+    assert "by file" in site.warning("sync_failing")
+    site.by_file(cloud, "sync")
+    site.run("sync", status=3)
+    assert site.warnings() == []
+
+
 def test_a_proxy_that_takes_no_password_is_named_as_the_cause(world, vendor):
     cloud, trust = vendor
     site = world.site(cloud).configure(Squid(world, "negotiate").config() + trust).start()

@@ -38,7 +38,7 @@ AlertMailer::AlertMailer(Appliance& appliance)
     : appliance_(appliance), thread_(Seconds(1), [this] { run(); }) {}
 
 void AlertMailer::take_up(const std::shared_ptr<Site>& site,
-                          const std::shared_ptr<const Config>& config) {
+                          const std::shared_ptr<const Config>& config, Time floor) {
   if (std::exchange(config_, config) != config) {  // a reload may have mended the settings
     retry_at_ = retry_pause_ = Seconds(0);
   }
@@ -50,76 +50,89 @@ void AlertMailer::take_up(const std::shared_ptr<Site>& site,
   const Json stored = stored_json(read_values(reader, {mailed_value}), mailed_value);
   Fields fields(stored);
   for (const std::string& key : fields.names()) {
-    mailed_[key] = fields.time(key);
+    // A hazard that this node has yet to find is not over.
+    mailed_[key] = key.starts_with(hazard_key_prefix) ? floor + Minutes(1) : fields.time(key);
   }
   loaded_from_ = site;
 }
 
 void AlertMailer::run() {
   const auto config = appliance_.config();
-  Mailed lasting;
-  std::vector<Alert> fresh;
-  Time now;
+  std::vector<Alert> alerts;
+  std::shared_ptr<const Overview> overview;
   if (const auto site = appliance_.site(); site && !config->mail_to.empty()) {
-    take_up(*site, config);
     const Use use = (*site)->desk().use();
-    now = use.overview->floor;  // which a wrong clock does not move
-    fresh = present_alerts(use, (*site)->journal().is_failing(), appliance_.hazards().all());
+    overview = use.overview;
+    take_up(*site, config, overview->floor);
+    alerts = present_alerts(use, (*site)->journal().is_failing(), appliance_.hazards().all());
   } else {
     note_attempt({});
     return;
   }
-  for (const auto& [key, quiet_until] : mailed_) {
-    if (now < quiet_until || std::ranges::find(fresh, key, &Alert::key) != fresh.end()) {
-      lasting[key] = quiet_until;
-    }
-  }
-  std::erase_if(fresh, [&](const Alert& alert) { return lasting.contains(alert.key); });
-  Mailed partly = mailed_;
-  if (fresh.empty()) {
-    note_attempt({});
-  } else if (appliance_.clock().uptime() >= retry_at_) {
-    note_attempt(send_what_is_due(fresh, *config, partly));
-  }
-  for (const Alert& alert : fresh) {
-    const auto has_it = [&](const std::string& address) {
-      return partly.contains(key_for_one(alert, address));
-    };
-    if (std::ranges::all_of(config->mail_to, has_it)) {
-      lasting[alert.key] = alert.may_flap ? now + Days(1) : Time();
-      continue;
-    }
+  std::set<std::string> present;
+  for (const Alert& alert : alerts) {
+    present.insert(alert.key);
     for (const std::string& address : config->mail_to) {
-      if (has_it(address)) {
-        lasting[key_for_one(alert, address)] = Time();
-      }
+      present.insert(key_for_one(alert, address));
     }
   }
-  remember(std::move(lasting));
+  Mailed mailed = mailed_;
+  std::erase_if(mailed, [&](const auto& entry) {
+    return overview->floor >= entry.second && !present.contains(entry.first);
+  });
+  send_what_is_due(those_that_have_lasted(std::move(alerts), overview->now), *config,
+                   overview->floor, mailed);
+  remember(std::move(mailed));
 }
 
-// Recipients who lack the same alerts share a mail.
-Status AlertMailer::send_what_is_due(const std::vector<Alert>& alerts, const Config& config,
-                                     Mailed& mailed) {
+std::vector<Alert> AlertMailer::those_that_have_lasted(std::vector<Alert> alerts, Time now) {
+  std::map<std::string, Time> first_seen;
+  for (const Alert& alert : alerts) {
+    first_seen[alert.key] = std::min(first_seen_.try_emplace(alert.key, now).first->second, now);
+  }
+  first_seen_ = std::move(first_seen);
+  std::erase_if(alerts,
+                [&](const Alert& alert) { return now < first_seen_[alert.key] + alert.patience; });
+  return alerts;
+}
+
+// Recipients who lack the same alerts share a mail. Only what has failed waits for its turn.
+void AlertMailer::send_what_is_due(const std::vector<Alert>& alerts, const Config& config,
+                                   Time floor, Mailed& mailed) {
+  const bool may_retry = appliance_.clock().uptime() >= retry_at_;
+  std::set<std::string> owed;
   std::map<std::vector<Alert>, std::vector<std::string>> recipients;
   for (const std::string& address : config.mail_to) {
-    std::vector<Alert> due = alerts;
-    std::erase_if(due,
-                  [&](const Alert& alert) { return mailed.contains(key_for_one(alert, address)); });
-    recipients[due].push_back(address);
+    std::vector<Alert> due;
+    for (const Alert& alert : alerts) {
+      const std::string key = key_for_one(alert, address);
+      if (mailed.contains(key) || mailed.contains(alert.key)) {
+        continue;
+      }
+      owed.insert(key);
+      if (may_retry || !missed_.contains(key)) {
+        due.push_back(alert);
+      }
+    }
+    if (!due.empty()) {
+      recipients[due].push_back(address);
+    }
   }
-  recipients.erase(std::vector<Alert>());
   Status status;
   for (const auto& [due, to] : recipients) {
     const mail::Outcome outcome = send(due, to, config);
     for (const Alert& alert : due) {
       for (const std::string& address : outcome.reached) {
-        mailed[key_for_one(alert, address)] = Time();
+        mailed[key_for_one(alert, address)] = alert.may_flap ? floor + Days(1) : Time();
+        owed.erase(key_for_one(alert, address));
       }
     }
     status = status ? outcome.status : status;
   }
-  return status;
+  missed_ = std::move(owed);
+  if (!status || missed_.empty()) {
+    note_attempt(status);
+  }
 }
 
 mail::Outcome AlertMailer::send(const std::vector<Alert>& alerts,

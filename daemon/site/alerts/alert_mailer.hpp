@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <stop_token>
 
 #include "daemon/site/alerts/alerts.hpp"
@@ -17,13 +18,14 @@ class AlertMailer {
   ~AlertMailer() { stop_.request_stop(); }
 
  private:
-  // By key, the time until which an alert is remembered even if its event is over. One that
-  // has reached only some recipients has a key for each of them.
+  // By alert and recipient, the clock floor until which it is remembered even if its event is over.
+  // Releases before 0.3 stored the alert's key alone, which stands for every recipient.
   using Mailed = std::map<std::string, Time>;
 
   void run();
-  void take_up(const std::shared_ptr<Site>& site, const std::shared_ptr<const Config>& config);
-  Status send_what_is_due(const std::vector<Alert>& alerts, const Config& config, Mailed& mailed);
+  void take_up(const std::shared_ptr<Site>& site, const std::shared_ptr<const Config>& config, Time floor);
+  std::vector<Alert> those_that_have_lasted(std::vector<Alert> alerts, Time now);
+  void send_what_is_due(const std::vector<Alert>& alerts, const Config& config, Time floor, Mailed& mailed);
   mail::Outcome send(const std::vector<Alert>& alerts, const std::vector<std::string>& to,
                      const Config& config);
   void note_attempt(const Status& status);
@@ -34,6 +36,8 @@ class AlertMailer {
   std::weak_ptr<Site> loaded_from_;
   std::shared_ptr<const Config> config_;
   Mailed mailed_;
+  std::set<std::string> missed_;  // tried and not reached, by the same keys
+  std::map<std::string, Time> first_seen_;
   Uptime retry_at_{0};
   Seconds retry_pause_{0};
   service::Periodic thread_;  // last, so that it ends first

@@ -110,8 +110,9 @@ std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing, const
   add_overage_alerts(alerts, use);
   for (const Hazard& hazard : hazards) {
     if (hazard.code != "mail_failing") {
-      alerts.push_back({fmt::format("{} {}", hazard.code, tag_of(hazard.summary)), hazard.summary,
-                        hazard.to_warning(true).message, true});
+      // Restarts, and changes that are made on one node after another, pass sooner.
+alerts.push_back({.key = fmt::format("{}{} {}", hazard_key_prefix, hazard.code, tag_of(hazard.summary)), .subject = hazard.summary,
+.text = hazard.to_warning(true).message, .patience = Minutes(5)});
     }
   }
   return alerts;

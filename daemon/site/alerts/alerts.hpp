@@ -15,9 +15,13 @@ struct Alert {
   std::string text;
   // It comes and goes with use, so a return within a day is the same event.
   bool may_flap = false;
+  // How long it must last to be worth a mail.
+  Seconds patience{0};
 
   auto operator<=>(const Alert&) const = default;
 };
+
+inline constexpr std::string_view hazard_key_prefix = "hazard ";
 
 // Stands for a text in a key, which must be short.
 std::string tag_of(std::string_view text);

@@ -114,14 +114,17 @@ void add_hazards(std::vector<protocol::Warning>& warnings, const Hazards& hazard
   }
 }
 
-Hazards sync_hazards(const SyncStatus& sync) {
-  if (!sync.last_failure || sync.cloud_url.empty()) {
+// A site that has gone behind an air gap still tries its old address.
+Hazards sync_hazards(const SyncStatus& sync, const SiteFacts& facts) {
+  const auto& reply = facts.holdings.bundle;
+  const bool syncs_by_file = reply && reply->nonce == facts.link.newest_by_file.nonce;
+  if (!sync.last_failure || sync.cloud_url.empty() || syncs_by_file) {
     return {};
   }
   return {{"sync_failing",
            "The last sync with the vendor failed, and grace runs out if none succeeds",
            sync.last_failure->message,
-           named("It is tried again by itself. If this lasts, run 'leasehold doctor'.")}};
+           named("It is tried again by itself. If this lasts, run 'leasehold doctor', or sync by file.")}};
 }
 
 Json sync_to_json(const SyncStatus& sync, const Use& use, bool for_admin) {
@@ -163,7 +166,7 @@ Json status_to_json(Appliance& appliance, Site& site, const Use& use, bool for_a
   warnings.insert(warnings.end(), cluster.warnings.begin(), cluster.warnings.end());
   const SyncStatus sync = site.syncer().status();
   add_hazards(warnings, appliance.hazards().all(), for_admin);
-  add_hazards(warnings, sync_hazards(sync), for_admin);
+  add_hazards(warnings, sync_hazards(sync, use.overview->facts), for_admin);
   const Overview& overview = *use.overview;
   const Holdings& holdings = overview.facts.holdings;
   const auto next_step = overview.next_step();

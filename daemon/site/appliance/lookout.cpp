@@ -28,7 +28,8 @@ std::map<std::string, std::string> lending_settings(const Config& config) {
                         : "version " + short_hash(config.rules->statements)},
           {"lease_ttl", format_duration(config.lease_lifetime)},
           {"clients.api_keys", keys.empty() ? "none" : "set " + short_hash(join(keys, ""))},
-          {"tls.client_ca_file", config.clients.by_certificate ? "set" : "none"}};
+          {"tls.client_ca_file", config.clients.by_certificate ? "set" : "none"},
+          {"trusted_proxies", config.server.trusted_proxies.empty() ? "none" : "set"}};
 }
 
 }  // namespace
@@ -69,14 +70,16 @@ void Lookout::look_at_machine() {
   }
   if (cluster_ != nullptr) {
     std::set<std::string> codes;
-    std::ranges::transform(found, std::inserter(codes, codes.end()), &Hazard::code);
+    for (const Hazards& own : {found, hazards_.of("copy")}) {
+      std::ranges::transform(own, std::inserter(codes, codes.end()), &Hazard::code);
+    }
     cluster_->report({lending_settings(*config_), {codes.begin(), codes.end()}});
   }
   hazards_.post("machine", std::move(found));
 }
 
 void Lookout::look_at_etcd() {
-  auto [endpoints, found] = survey_.value().look(clock_.now());
+  auto [endpoints, found, unmeasured] = survey_.value().look(clock_.now());
   std::ranges::move(endpoint_hazards(endpoints), std::back_inserter(found));
   hazards_.post("etcd", std::move(found));
 }

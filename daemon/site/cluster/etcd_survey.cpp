@@ -12,12 +12,16 @@ namespace {
 
 constexpr const char* self_compaction = "start etcd with ETCD_AUTO_COMPACTION_RETENTION=5m";
 
+double quota_in(std::string_view metrics) {
+  return gauge_in(metrics, "etcd_server_quota_backend_bytes");
+}
+
 // The quota limits the file, which does not shrink when history is compacted, but reuses its room.
 std::optional<std::string> lack_of_room(std::string_view metrics) {
-  const double quota = gauge_in(metrics, "etcd_server_quota_backend_bytes");
+  const double quota = quota_in(metrics);
   const double file = gauge_in(metrics, "etcd_mvcc_db_total_size_in_bytes");
   const double in_use = gauge_in(metrics, "etcd_mvcc_db_total_size_in_use_in_bytes");
-  if (quota <= 0 || (in_use < quota * 0.5 && file < quota * 0.8)) {
+  if (in_use < quota * 0.5 && file < quota * 0.8) {
     return std::nullopt;
   }
   return fmt::format("takes {:.0f}% of its quota of {:.0f} MB", 100 * file / quota, quota / 1e6);
@@ -80,7 +84,9 @@ EtcdSurvey::Findings EtcdSurvey::look(Time now) {
       alarms.insert("NOSPACE");
     }
     const auto metrics = etcd->metrics();
-    if (const auto lack = metrics ? lack_of_room(*metrics) : std::nullopt) {
+    if (!metrics || quota_in(*metrics) <= 0) {
+      found.unmeasured.push_back(url);
+    } else if (const auto lack = lack_of_room(*metrics)) {
       crowded.push_back(fmt::format("{} {}", url, *lack));
     }
   }

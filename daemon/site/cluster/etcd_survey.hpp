@@ -18,6 +18,7 @@ class EtcdSurvey {
     std::vector<Endpoint> endpoints;
     // Alarms, lack of room, and certificates. Endpoints that fail are not among them.
     Hazards hazards;
+    std::vector<std::string> unmeasured;  // endpoints that answer, but not with their size
   };
 
   explicit EtcdSurvey(const EtcdOptions& options);

@@ -1,5 +1,6 @@
 #include "daemon/site/cluster/etcd_upkeep.hpp"
 
+#include "common/base/text.hpp"
 #include "common/service/log.hpp"
 #include "daemon/site/cluster/etcd_survey.hpp"
 #include "daemon/site/cluster/node_hazards.hpp"
@@ -44,7 +45,7 @@ void EtcdUpkeep::catch_up(EtcdClient& etcd, const Roll& roll) {
       hazards_.post("copy", {{"copy_failing",
                               "This node cannot write its own copy of the site, so its audit trail "
                               "and backups fall behind",
-                              has_more.error().message, "Free some space on its disk."}});
+                              has_more.error().message, named("Free some space on its disk, or run 'leasehold doctor' there.")}});
     }
     if (!has_more || !*has_more) {
       return;

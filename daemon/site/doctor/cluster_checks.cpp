@@ -36,7 +36,7 @@ Finding judge_roll(const Roll& roll) {
 }  // namespace
 
 Findings examine_cluster(const ClusterOptions& options, Time now) {
-  auto [endpoints, hazards] = EtcdSurvey(options.etcd).look(now);
+  auto [endpoints, hazards, unmeasured] = EtcdSurvey(options.etcd).look(now);
   const bool has_alarm = std::ranges::find(hazards, "etcd_alarm", &Hazard::code) != hazards.end();
   Findings findings;
   std::optional<Roll> roll;
@@ -55,6 +55,11 @@ Findings examine_cluster(const ClusterOptions& options, Time now) {
         findings.push_back({"etcd", Finding::Outcome::ok, url + " answers, and has a quorum"});
       }
     }
+  }
+  if (!unmeasured.empty()) {
+    findings.push_back({"etcd", Finding::Outcome::warning,
+                        fmt::format("the size of {} cannot be read, so nothing will warn before it is full", join(unmeasured, " and ")),
+                        "Let this node read /metrics at that address, or watch etcd's size yourself."});
   }
   if (roll && options.compact) {
     const Status allowed = EtcdClient(options.etcd, Seconds(5)).compact(unreached_revision);

@@ -11,9 +11,14 @@ namespace {
 using crypto::Certificate;
 
 std::vector<Certificate> relied_on(const CertificateUse& use, Time now) {
-  const std::vector<Certificate> all = crypto::read_certificates(use.pem);
+  std::vector<Certificate> all = crypto::read_certificates(use.pem);
   if (use.kind == CertificateUse::Kind::chain) {
     return all;
+  }
+  // In a general list of CAs some are always ending, and nothing says which one is needed.
+  constexpr size_t most_own_authorities = 10;
+  if (all.size() > most_own_authorities) {
+    return {*std::ranges::max_element(all, {}, &Certificate::ends)};
   }
   // Lists of CAs often keep those that have been renewed, or have long ended.
   std::vector<Certificate> needed;
@@ -39,7 +44,8 @@ Hazards certificate_hazards(const std::vector<CertificateUse>& uses, Time now) {
       hazards.push_back({"certificate_ending",
                          fmt::format("{} {} at {}", use.name, first.ends < now ? "ended" : "ends",
                                      format_time(first.ends)),
-                         fmt::format("{}, {}", use.place, first.subject), use.remedy});
+                         fmt::format("{}, {}", use.place, first.subject),
+ use.remedy + (use.kind == CertificateUse::Kind::chain ? "" : " If it is no longer needed, take it out.")});
     }
   }
   return hazards;

@@ -33,6 +33,11 @@ void HazardBoard::post(const std::string& part, Hazards hazards) {
   before = std::move(hazards);
 }
 
+Hazards HazardBoard::of(const std::string& part) {
+  const std::lock_guard lock(mutex_);
+  return by_part_[part];
+}
+
 Hazards HazardBoard::all() {
   const std::lock_guard lock(mutex_);
   Hazards all;

@@ -30,6 +30,7 @@ class HazardBoard {
   // Replaces those of one part, and logs the kinds that have come or gone.
   void post(const std::string& part, Hazards hazards);
   Hazards all();
+  Hazards of(const std::string& part);
 
  private:
   std::mutex mutex_;
