@@ -167,7 +167,7 @@ def test_the_cloud_sends_many_mails_on_one_token(world, entra):
     [
         ('oauth_client_id = "app"', "mail.oauth_token_url"),
         (
-            'oauth_token_url = "http://a.invalid"\noauth_client_id = "a"\noauth_client_secret = "s"',
+            'oauth_token_url = "http://a.test"\noauth_client_id = "a"\noauth_client_secret = "s"',
             "https",
         ),
         ('helo_name = "a\\r\\nRSET"', "must be a host name"),

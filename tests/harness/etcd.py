@@ -82,7 +82,7 @@ class Etcd:
     def config(self, more="", leader_ttl="20s"):
         """The [cluster] table for a node. None gives the product's own `leader_ttl`.
 
-        A busy machine can pause a process for longer than that, and the leader then rightly changes.
+        A busy machine can pause a process for longer than that, and then the leader changes.
         """
         more += f'\nleader_ttl = "{leader_ttl}"' if leader_ttl else ""
         return f"[cluster]\netcd = {json.dumps([member.url for member in self.members])}\n{more}\n"

@@ -30,7 +30,8 @@ function troubles(overview) {
   return [
     overview.to_recover > 0 && notice("bad",
       `Sites hold ${countOf(overview.to_recover, "signed fact")} that your records have lost, ` +
-      "as after a restore. See them with ", h("code", {}, "leasehold-cloud recover --dry-run"), "."),
+      "as after a restore. See them with ",
+      h("code", {}, "leasehold-cloud recover --dry-run"), "."),
     overview.clock_behind_seconds > 3600 && notice("bad",
       `The server’s clock reads ${dateTime(overview.now)}, which is behind its own records. ` +
       "If it is right, the next sync clears this."),

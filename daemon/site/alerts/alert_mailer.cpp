@@ -64,7 +64,7 @@ void AlertMailer::run() {
     const Use use = (*site)->desk().use();
     overview = use.overview;
     take_up(*site, config, overview->floor);
-    alerts = present_alerts(use, (*site)->journal().is_failing(), appliance_.hazards().all());
+    alerts = present_alerts(use, (*site)->journal().is_failing(), appliance_.present_hazards());
   } else {
     note_attempt({});
     return;

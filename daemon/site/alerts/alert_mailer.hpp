@@ -23,9 +23,11 @@ class AlertMailer {
   using Mailed = std::map<std::string, Time>;
 
   void run();
-  void take_up(const std::shared_ptr<Site>& site, const std::shared_ptr<const Config>& config, Time floor);
+  void take_up(const std::shared_ptr<Site>& site, const std::shared_ptr<const Config>& config,
+               Time floor);
   std::vector<Alert> those_that_have_lasted(std::vector<Alert> alerts, Time now);
-  void send_what_is_due(const std::vector<Alert>& alerts, const Config& config, Time floor, Mailed& mailed);
+  void send_what_is_due(const std::vector<Alert>& alerts, const Config& config, Time floor,
+                        Mailed& mailed);
   mail::Outcome send(const std::vector<Alert>& alerts, const std::vector<std::string>& to,
                      const Config& config);
   void note_attempt(const Status& status);

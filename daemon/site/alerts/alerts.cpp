@@ -111,8 +111,11 @@ std::vector<Alert> present_alerts(const Use& use, bool is_storage_failing, const
   for (const Hazard& hazard : hazards) {
     if (hazard.code != "mail_failing") {
       // Restarts, and changes that are made on one node after another, pass sooner.
-alerts.push_back({.key = fmt::format("{}{} {}", hazard_key_prefix, hazard.code, tag_of(hazard.summary)), .subject = hazard.summary,
-.text = hazard.to_warning(true).message, .patience = Minutes(5)});
+      alerts.push_back(
+          {.key = fmt::format("{}{} {}", hazard_key_prefix, hazard.code, tag_of(hazard.summary)),
+           .subject = hazard.summary,
+           .text = hazard.to_warning(true).message,
+           .patience = Minutes(5)});
     }
   }
   return alerts;

@@ -124,7 +124,8 @@ Hazards sync_hazards(const SyncStatus& sync, const SiteFacts& facts) {
   return {{"sync_failing",
            "The last sync with the vendor failed, and grace runs out if none succeeds",
            sync.last_failure->message,
-           named("It is tried again by itself. If this lasts, run 'leasehold doctor', or sync by file.")}};
+           named("It is tried again by itself. If this lasts, run 'leasehold doctor', or sync by "
+                 "file.")}};
 }
 
 Json sync_to_json(const SyncStatus& sync, const Use& use, bool for_admin) {
@@ -153,7 +154,7 @@ Json status_of(Appliance& appliance, bool for_admin) {
   const auto site = appliance.site();
   if (!site && appliance.cluster() != nullptr) {
     ClusterView cluster = appliance.cluster()->view(for_admin);
-    add_hazards(cluster.warnings, appliance.hazards().all(), for_admin);
+    add_hazards(cluster.warnings, appliance.present_hazards(), for_admin);
     return standby_status(cluster, appliance.clock().now());
   }
   return status_to_json(appliance, **site, (*site)->desk().use(), for_admin);
@@ -165,7 +166,7 @@ Json status_to_json(Appliance& appliance, Site& site, const Use& use, bool for_a
   std::vector<protocol::Warning> warnings = status_warnings(site, use, for_admin);
   warnings.insert(warnings.end(), cluster.warnings.begin(), cluster.warnings.end());
   const SyncStatus sync = site.syncer().status();
-  add_hazards(warnings, appliance.hazards().all(), for_admin);
+  add_hazards(warnings, appliance.present_hazards(), for_admin);
   add_hazards(warnings, sync_hazards(sync, use.overview->facts), for_admin);
   const Overview& overview = *use.overview;
   const Holdings& holdings = overview.facts.holdings;

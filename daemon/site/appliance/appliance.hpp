@@ -29,6 +29,7 @@ class Appliance {
   // Null on a single machine.
   ClusterNode* cluster() { return cluster_.get(); }
   HazardBoard& hazards() { return hazards_; }
+  Hazards present_hazards() { return hazards_.all(clock_.now()); }
 
   // Reads the config and the files that it names again, and applies all of it or none. The value
   // is warnings for the admin.

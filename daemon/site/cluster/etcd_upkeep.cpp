@@ -42,10 +42,12 @@ void EtcdUpkeep::catch_up(EtcdClient& etcd, const Roll& roll) {
       hazards_.post("copy", {});
     } else if (has_more.error().code == "storage_failed") {
       log::warning("cluster.copy_failed", "{}", has_more.error().message);
-      hazards_.post("copy", {{"copy_failing",
-                              "This node cannot write its own copy of the site, so its audit trail "
-                              "and backups fall behind",
-                              has_more.error().message, named("Free some space on its disk, or run 'leasehold doctor' there.")}});
+      hazards_.post("copy",
+                    {{"copy_failing",
+                      "This node cannot write its own copy of the site, so its audit trail "
+                      "and backups fall behind",
+                      has_more.error().message,
+                      named("Free some space on its disk, or run 'leasehold doctor' there.")}});
     }
     if (!has_more || !*has_more) {
       return;

@@ -26,7 +26,8 @@ Hazards settings_hazards(const Roll& roll) {
            fmt::format("The nodes differ in {}, so a failover would change how seats are lent",
                        printable(name)),
            printable(join(groups, "; ")),
-           named("Make it the same on every node, and run 'leasehold reload' there, which says if it takes a restart.")});
+           named("Make it the same on every node, and run 'leasehold reload' there, which says if "
+                 "it takes a restart.")});
     }
   }
   return hazards;

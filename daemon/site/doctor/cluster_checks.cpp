@@ -57,9 +57,11 @@ Findings examine_cluster(const ClusterOptions& options, Time now) {
     }
   }
   if (!unmeasured.empty()) {
-    findings.push_back({"etcd", Finding::Outcome::warning,
-                        fmt::format("the size of {} cannot be read, so nothing will warn before it is full", join(unmeasured, " and ")),
-                        "Let this node read /metrics at that address, or watch etcd's size yourself."});
+    findings.push_back(
+        {"etcd", Finding::Outcome::warning,
+         fmt::format("the size of {} cannot be read, so nothing will warn before it is full",
+                     join(unmeasured, " and ")),
+         "Let this node read /metrics at that address, or watch etcd's size yourself."});
   }
   if (roll && options.compact) {
     const Status allowed = EtcdClient(options.etcd, Seconds(5)).compact(unreached_revision);

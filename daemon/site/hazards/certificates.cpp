@@ -30,23 +30,30 @@ std::vector<Certificate> relied_on(const CertificateUse& use, Time now) {
   return needed;
 }
 
+Time warned_of_from(const Certificate& certificate) {
+  return certificate.ends -
+         std::min<Seconds>(Days(30), (certificate.ends - certificate.begins) / 5);
+}
+
 }  // namespace
 
 Hazards certificate_hazards(const std::vector<CertificateUse>& uses, Time now) {
   Hazards hazards;
   for (const CertificateUse& use : uses) {
     std::vector<Certificate> ending = relied_on(use, now);
-    std::erase_if(ending, [&](const Certificate& each) {
-      return each.ends - now > std::min<Seconds>(Days(30), (each.ends - each.begins) / 5);
-    });
-    if (!ending.empty()) {
-      const Certificate& first = *std::ranges::min_element(ending, {}, &Certificate::ends);
-      hazards.push_back({"certificate_ending",
-                         fmt::format("{} {} at {}", use.name, first.ends < now ? "ended" : "ends",
-                                     format_time(first.ends)),
-                         fmt::format("{}, {}", use.place, first.subject),
- use.remedy + (use.kind == CertificateUse::Kind::chain ? "" : " If it is no longer needed, take it out.")});
+    std::erase_if(ending, [&](const Certificate& each) { return now < warned_of_from(each); });
+    if (ending.empty()) {
+      continue;
     }
+    const Certificate& first = *std::ranges::min_element(ending, {}, &Certificate::ends);
+    const bool is_list = use.kind != CertificateUse::Kind::chain;
+    hazards.push_back(
+        {.code = "certificate_ending",
+         .summary = fmt::format("{} {} at {}", use.name, first.ends < now ? "ended" : "ends",
+                                format_time(first.ends)),
+         .detail = fmt::format("{}, {}", use.place, first.subject),
+         .remedy = use.remedy + (is_list ? " If it is no longer needed, take it out." : ""),
+         .from = warned_of_from(first)});
   }
   return hazards;
 }

@@ -38,11 +38,12 @@ Hazards HazardBoard::of(const std::string& part) {
   return by_part_[part];
 }
 
-Hazards HazardBoard::all() {
+Hazards HazardBoard::all(Time now) {
   const std::lock_guard lock(mutex_);
   Hazards all;
   for (const auto& [part, hazards] : by_part_) {
-    all.insert(all.end(), hazards.begin(), hazards.end());
+    std::ranges::copy_if(hazards, std::back_inserter(all),
+                         [&](const Hazard& hazard) { return hazard.from <= now; });
   }
   return all;
 }

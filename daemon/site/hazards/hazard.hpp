@@ -16,6 +16,7 @@ struct Hazard {
   std::string summary;  // a sentence without its full stop, which anyone may see
   std::string detail;   // for admins alone, as it may name paths and addresses
   std::string remedy;
+  Time from{};  // for one that comes with the date, so that correcting a clock ends it at once
 
   [[nodiscard]] std::string description() const;
   [[nodiscard]] protocol::Warning to_warning(bool for_admin) const;
@@ -29,7 +30,7 @@ class HazardBoard {
  public:
   // Replaces those of one part, and logs the kinds that have come or gone.
   void post(const std::string& part, Hazards hazards);
-  Hazards all();
+  Hazards all(Time now);
   Hazards of(const std::string& part);
 
  private:
