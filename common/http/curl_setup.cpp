@@ -4,6 +4,7 @@
 #include <openssl/ssl.h>
 
 #include <filesystem>
+#include <memory>
 
 namespace leasehold::http {
 namespace {
@@ -28,13 +29,32 @@ std::string system_ca_bundle() {
   return {};
 }
 
-// libcurl takes one CA file, so the system's is added to a connection that has another.
-CURLcode trust_system_too(CURL* /*curl*/, void* context, void* /*unused*/) {
-  const std::string bundle = system_ca_bundle();
-  if (!bundle.empty() &&
-      SSL_CTX_load_verify_file(static_cast<SSL_CTX*>(context), bundle.c_str()) != 1) {
-    ERR_clear_error();  // the other file may be enough
+bool would_pass(X509_STORE_CTX* check) {
+  const std::unique_ptr<X509_STORE_CTX, decltype(&X509_STORE_CTX_free)> trial(X509_STORE_CTX_new(),
+                                                                              X509_STORE_CTX_free);
+  return trial &&
+         X509_STORE_CTX_init(trial.get(), X509_STORE_CTX_get0_store(check),
+                             X509_STORE_CTX_get0_cert(check),
+                             X509_STORE_CTX_get0_untrusted(check)) == 1 &&
+         X509_VERIFY_PARAM_set1(X509_STORE_CTX_get0_param(trial.get()),
+                                X509_STORE_CTX_get0_param(check)) == 1 &&
+         X509_verify_cert(trial.get()) == 1;
+}
+
+// The system's bundle is read only for a certificate that nothing else vouches for. Parsing it
+// takes many times as long as a handshake, which on a busy machine is more than a call to etcd is
+// given.
+int verify_with_system_bundle(X509_STORE_CTX* check, void* /*unused*/) {
+  if (const std::string bundle = system_ca_bundle(); !bundle.empty() && !would_pass(check)) {
+    X509_STORE_load_file(X509_STORE_CTX_get0_store(check), bundle.c_str());
+    ERR_clear_error();  // the check that follows says what is wrong
   }
+  return X509_verify_cert(check) == 1 ? 1 : 0;
+}
+
+CURLcode trust_system_too(CURL* /*curl*/, void* context, void* /*unused*/) {
+  SSL_CTX_set_cert_verify_callback(static_cast<SSL_CTX*>(context), verify_with_system_bundle,
+                                   nullptr);
   return CURLE_OK;
 }
 
@@ -57,15 +77,15 @@ void prepare_transfer(CURL* curl, const std::string& ca_file) {
   // Giving up on a name lookup must not wait for the resolver's thread.
   curl_easy_setopt(curl, CURLOPT_QUICK_EXIT, 1L);
 #endif
-  const std::string file = ca_file.empty() ? system_ca_bundle() : ca_file;
+  static const bool can_add = uses_our_openssl();
+  const std::string file = ca_file.empty() && !can_add ? system_ca_bundle() : ca_file;
   const char* file_if_any = file.empty() ? nullptr : file.c_str();
   curl_easy_setopt(curl, CURLOPT_CAINFO, file_if_any);
   curl_easy_setopt(curl, CURLOPT_PROXY_CAINFO, file_if_any);
   // Certificates that are linked here by their hash count too, with or without a bundle.
   curl_easy_setopt(curl, CURLOPT_CAPATH, "/etc/ssl/certs");
   curl_easy_setopt(curl, CURLOPT_PROXY_CAPATH, "/etc/ssl/certs");
-  static const bool can_add = uses_our_openssl();
-  if (!ca_file.empty() && can_add) {
+  if (can_add) {
     curl_easy_setopt(curl, CURLOPT_SSL_CTX_FUNCTION, trust_system_too);
   }
 }

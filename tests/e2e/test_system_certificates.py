@@ -1,12 +1,13 @@
 """The system's CA certificates are found wherever a distribution keeps them."""
 
+import os
 import shutil
 
 import pytest
 
 from client_support import Laptop
 from harness import run
-from harness.machine import isolated
+from harness.machine import isolated, need
 from harness.stand_ins import CertificateAuthority
 
 BUNDLES = {
@@ -87,6 +88,17 @@ def test_a_ca_file_adds_to_the_systems_bundle(world, site, cloud, system, author
     assert "Public CA" in pair_online(site, cloud, status=3)
     system.trust(authority, BUNDLES["rhel"])
     pair_online(site, cloud)
+
+
+def test_the_bundle_is_not_parsed_when_a_ca_file_is_enough(site, cloud, system, authority):
+    """Parsing it for each connection would keep a busy node from ever reaching etcd in time."""
+    system.trust(authority, BUNDLES["rhel"])
+    bundle = system.etc / BUNDLES["rhel"]
+    os.utime(bundle, (0, 1))
+    pair_online(site.configure(f'[sync]\nca_file = "{authority.certificate}"\n').start(), cloud)
+    assert bundle.stat().st_atime == 0
+    bundle.read_bytes()
+    need(bundle.stat().st_atime > 0, "a file system that records when a file is read")
 
 
 def test_a_ca_file_is_enough_on_a_system_with_no_certificates(site, cloud, authority):
