@@ -34,7 +34,7 @@ int check_stop(void* context, curl_off_t, curl_off_t, curl_off_t, curl_off_t) {
 
 // Many servers refuse a greeting with a name that has no domain.
 std::string full_host_name(const std::string& from) {
-  const std::string host = host_name().empty() ? "localhost" : replace_all(host_name(), "_", "-");
+  std::string host = host_name().empty() ? "localhost" : replace_all(host_name(), "_", "-");
   if (host.find('.') != std::string::npos) {
     return host;
   }
@@ -51,7 +51,7 @@ std::string full_host_name(const std::string& from) {
 
 // libcurl greets with the URL's path.
 std::string url_with_greeting(const Options& options) {
-  const std::string server = http::join_url(options.server, "");
+  std::string server = http::join_url(options.server, "");
   const size_t path = server.find('/', server.find("://") + 3);
   if (options.helo_name.empty() && path != std::string::npos) {
     return server;
