@@ -6,6 +6,8 @@ namespace leasehold::client {
 namespace {
 
 constexpr int most_doublings = 10;
+// The first tries wait only briefly, so their silence does not replace the reason that a site gave.
+constexpr int silences_of_a_slow_site = 2;
 
 }  // namespace
 
@@ -42,9 +44,14 @@ std::optional<Notice> Keeper::granted(Holding holding, Uptime now) {
 
 std::optional<Notice> Keeper::failed(const Error& error, Uptime now, Seconds lifetime,
                                      double jitter) {
-  const Error problem{error.code == "queued" ? "no_seats" : error.code, error.message};
+  const bool is_silence = error.code == "unreachable";
+  silences_ = is_silence ? std::min(silences_ + 1, most_doublings) : 0;
+  const bool refusal_stands = is_silence && silences_ <= silences_of_a_slow_site && problem_ &&
+                              problem_->code != error.code;
+  const Error problem =
+      refusal_stands ? *problem_
+                     : Error{error.code == "queued" ? "no_seats" : error.code, error.message};
   problem_ = problem;
-  silences_ = error.code == "unreachable" ? std::min(silences_ + 1, most_doublings) : 0;
   // A stored license fails only for being returned, ended or refused over the vendor's signature.
   if (holding_ && holding_->is_stored()) {
     holding_.reset();

@@ -44,7 +44,7 @@ class Keeper {
 
   [[nodiscard]] Event state() const { return state_; }
   [[nodiscard]] const std::optional<Holding>& holding() const { return holding_; }
-  // Why the last renewal failed; nothing if it did not.
+  // Why renewals fail; nothing if the last one did not.
   [[nodiscard]] const std::optional<Error>& problem() const { return problem_; }
   [[nodiscard]] std::optional<protocol::Mode> mode(Uptime now) const;
 

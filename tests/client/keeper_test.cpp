@@ -29,6 +29,16 @@ class KeeperTest : public ::testing::Test {
   Keeper keeper;
 };
 
+TEST_F(KeeperTest, ASlowAnswerDoesNotHideWhyTheSiteRefuses) {
+  fail_at(Seconds(500), {"revoked", "unsigned"});
+  fail_at(Seconds(590));
+  const Notice lost = keeper.failed(silence, lifetime, lifetime, 0).value_or(Notice());
+  EXPECT_EQ(lost.event, Event::lost);
+  EXPECT_EQ(lost.detail.code, "revoked");
+  fail_at(Seconds(900));
+  EXPECT_EQ(keeper.problem().value_or(Error()).code, "unreachable");
+}
+
 TEST_F(KeeperTest, ALeaseRunsToItsEndWhateverTheSiteSays) {
   EXPECT_EQ(fail_at(Seconds(200)), "reconnecting");
   EXPECT_EQ(fail_at(Seconds(300), {"revoked", "unsigned"}), "nothing");

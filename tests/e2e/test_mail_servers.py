@@ -38,7 +38,8 @@ def test_a_wrong_password_is_tried_once_and_a_server_that_takes_none_is_named(wo
     exim = Exim(world, "CRAM-MD5", "LOGIN")
     site = world.site().configure(exim.config('password = "stale word"') + TO)
     assert "check mail.user and mail.password" in send_test(site, 1)["message"]
-    assert (exim.folder / "main.log").read_text().count("authenticator failed") == 1
+    log = exim.folder / "main.log"  # written after the refusal is sent
+    assert eventually(lambda: log.read_text().count("authenticator failed")) == 1
     site.configure(Exim(world, "GSSAPI", "XOAUTH2").config() + TO)
     assert "no login by password; if it wants OAuth" in send_test(site, 1)["message"]
 

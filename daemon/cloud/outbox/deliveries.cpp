@@ -26,7 +26,6 @@ Delivery mail_delivery(Cloud& cloud, const mail::Options& options) {
     }));
     LEASEHOLD_TRY(letter, Json::parse(text));
     Fields fields(letter);
-
     LEASEHOLD_CHECK(mail::send(options,
                                {{fields.text("to")}, fields.text("subject"), fields.text("body")},
                                cloud.clock().now(), stop)

@@ -138,8 +138,7 @@ Status check_site(const Visit& visit) {
                       "this is not the cluster that was paired; run 'leasehold migrate' on it")
                : fail("fingerprint_mismatch",
                       "this is not the machine that was paired (changed: {}); run 'leasehold "
-                      "migrate' on "
-                      "it. For a site in a container, the vendor can set --movable",
+                      "migrate' on it. For a site in a container, the vendor can set --movable",
                       join(visit.changed_parts, ", "));
   }
   return {};

@@ -205,7 +205,7 @@ Status Election::try_step() {
   LEASEHOLD_CHECK(keep_lease(good_until));
   if (member && member != published_) {
     // A full etcd takes no news of a node, and that must not end its term.
-    if (const Status status = publish(*member);
+    if (Status status = publish(*member);
         !status && !(published_ && status.error().code == "etcd_full")) {
       return status;
     }

@@ -7,7 +7,7 @@
 namespace leasehold::site {
 namespace {
 
-constexpr std::string_view audit_columns =
+constexpr std::string_view copied_audit_columns =
     "at, event, actor, product, license_id, lease_id, device_id, hostname, user, address, seats, "
     "held_for, detail";
 
@@ -68,7 +68,7 @@ int64_t copy_audit(store::Database& database) {
       "INSERT INTO main.audit ({0}) SELECT {0} FROM other.audit AS theirs WHERE NOT EXISTS ("
       "SELECT 1 FROM main.audit AS ours WHERE ours.id = theirs.id AND ours.at = theirs.at "
       "AND ours.event = theirs.event AND ours.lease_id = theirs.lease_id) ORDER BY id",
-      audit_columns));
+      copied_audit_columns));
 }
 
 int64_t copy_samples(store::Database& database) {

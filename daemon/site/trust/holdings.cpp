@@ -169,7 +169,7 @@ void Holdings::sift(std::vector<Bundle> bundles, std::vector<List> other_lists) 
   }
 }
 
-Result<Holdings> Holdings::with(Bundle offered) const {
+Result<Holdings> Holdings::with(const Bundle& offered) const {
   if (is_withdrawn(offered->signed_by) || is_withdrawn(offered->revocations->signed_by)) {
     return withdrawn_key();
   }
@@ -201,7 +201,7 @@ Result<Holdings> Holdings::with(Bundle offered) const {
   return next;
 }
 
-Result<Holdings> Holdings::with(List offered) const {
+Result<Holdings> Holdings::with(const List& offered) const {
   if (is_withdrawn(offered->signed_by)) {
     return withdrawn_key();
   }

@@ -33,8 +33,8 @@ struct Holdings {
   static Result<Holdings> load(const StoredValues& values, const crypto::PublicKey& root);
 
   // The code is "stale" for an older document, and "withdrawn_key". An equal one changes nothing.
-  [[nodiscard]] Result<Holdings> with(Bundle offered) const;
-  [[nodiscard]] Result<Holdings> with(List offered) const;
+  [[nodiscard]] Result<Holdings> with(const Bundle& offered) const;
+  [[nodiscard]] Result<Holdings> with(const List& offered) const;
   // For a site that takes a new identity, whose serials are its own.
   [[nodiscard]] Holdings without_bundle() const;
   // All that either holds, for two copies of one site's state.

@@ -17,8 +17,8 @@ class Interloper {
   static inline std::function<void()> after_reading_the_logs_header;
 
   Interloper() {
-    real_ = sqlite3_vfs_find(nullptr);
-    own_ = *real_;
+    real = sqlite3_vfs_find(nullptr);
+    own_ = *real;
     own_.zName = "interloper";
     own_.xOpen = open;
     sqlite3_vfs_register(&own_, 1);
@@ -26,7 +26,7 @@ class Interloper {
   Interloper(const Interloper&) = delete;
   ~Interloper() {
     sqlite3_vfs_unregister(&own_);
-    sqlite3_vfs_register(real_, 1);
+    sqlite3_vfs_register(real, 1);
   }
 
  private:
@@ -37,30 +37,30 @@ class Interloper {
   }
 
   static int open(sqlite3_vfs* /*own*/, const char* name, sqlite3_file* file, int flags, int* out) {
-    const int code = real_->xOpen(real_, name, file, flags, out);
+    const int code = real->xOpen(real, name, file, flags, out);
     if (code == SQLITE_OK && (flags & SQLITE_OPEN_MAIN_DB) != 0) {
-      real_methods_ = file->pMethods;
-      own_methods_ = *real_methods_;
-      own_methods_.xShmLock = [](sqlite3_file* locked, int offset, int count, int how) {
+      real_methods = file->pMethods;
+      own_methods = *real_methods;
+      own_methods.xShmLock = [](sqlite3_file* locked, int offset, int count, int how) {
         constexpr int checkpoint_lock = 1;
         if (offset == checkpoint_lock && (how & SQLITE_SHM_LOCK) != 0) {
           run_once(before_checkpoint);
         }
-        return real_methods_->xShmLock(locked, offset, count, how);
+        return real_methods->xShmLock(locked, offset, count, how);
       };
-      own_methods_.xUnfetch = [](sqlite3_file* mapped, sqlite3_int64 offset, void* page) {
+      own_methods.xUnfetch = [](sqlite3_file* mapped, sqlite3_int64 offset, void* page) {
         run_once(after_reading_the_logs_header);
-        return real_methods_->xUnfetch(mapped, offset, page);
+        return real_methods->xUnfetch(mapped, offset, page);
       };
-      file->pMethods = &own_methods_;
+      file->pMethods = &own_methods;
     }
     return code;
   }
 
   sqlite3_vfs own_{};
-  static inline sqlite3_vfs* real_;
-  static inline const sqlite3_io_methods* real_methods_;
-  static inline sqlite3_io_methods own_methods_;
+  static inline sqlite3_vfs* real;
+  static inline const sqlite3_io_methods* real_methods;
+  static inline sqlite3_io_methods own_methods;
 };
 
 class Checkpoints : public ::testing::Test {
