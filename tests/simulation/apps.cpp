@@ -88,7 +88,7 @@ std::string try_out(World& world, const Seat& seat) {
 std::string probe(World& world, const Sale& sale, size_t site) {
   world.fate = Fate::arrives;
   const Seat seat{World::workstation_count, sale, site};
-  const std::string outcome = check_out(world, seat);
+  std::string outcome = check_out(world, seat);
   release(world, seat);
   if (outcome != "no_seats") {
     return outcome;

@@ -34,7 +34,6 @@ std::string terms_hash_of(const std::vector<License>& licenses) {
 
 protocol::Versions entitlement_versions(const Visit& visit, const License& license) {
   protocol::Versions versions = versions_of(visit.work.database, license.id);
-
   versions.erase(left_fact);
   if (license.site_id != visit.site.id) {
     versions.erase(protocol::site_fact);

@@ -49,7 +49,6 @@ std::vector<protocol::Borrow> borrows_in(const LeaseBook& book, const Moment& mo
   std::unordered_map<Digest, size_t, Digest::Hash> place_of_seat;
   for (const LeaseId id : book.borrowed_leases()) {
     const LiveLease& lease = book.leases().at(id);
-
     const auto [place, is_new] = place_of_seat.try_emplace(lease.seat, borrows.size());
     if (is_new) {
       borrows.push_back({lease.license_id, id});

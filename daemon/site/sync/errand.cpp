@@ -31,9 +31,9 @@ Status check_free_to_go(const Overview& overview, const Errand& errand) {
     if (license->free_move_at && license->standing.lends()) {
       return fail("migration_limit",
                   "nothing was stopped: the {} license has moved twice within a year, so until {} "
-                  "pairing it "
-                  "elsewhere needs the vendor's approval. Have the vendor run 'leasehold-cloud "
-                  "approve-migration {}', then sync and unpair; or unpair now with --force",
+                  "pairing it elsewhere needs the vendor's approval. Have the vendor run "
+                  "'leasehold-cloud approve-migration {}', then sync and unpair; or unpair now "
+                  "with --force",
                   license->terms().product, format_time(*license->free_move_at), license->id());
     }
   }
