@@ -81,6 +81,19 @@ def test_authentication_is_turned_on_and_off_under_a_serving_cluster(world, clou
     assert leader_of([standby]).heartbeat("pc0").status == 200
 
 
+def test_a_call_outlasts_two_changes_to_etcds_users(world, cloud, new_etcd):
+    front = world.enter_context(Front(new_etcd().wait()))
+    refusals = [b'{"code": 3, "message": "etcdserver: revision of auth store is old"}'] * 2
+
+    def refuse_twice(request):
+        if refusals and request.path.endswith("txn"):
+            return request.answer(400, refusals.pop())
+        return front.relay(request)
+
+    front.trouble = refuse_twice
+    assert (world.site(cloud).configure(front.config(LOGIN)).findings("etcd"), refusals) == ("", [])
+
+
 def test_an_error_of_etcd_is_shown_as_text(world, cloud, new_etcd):
     etcd = new_etcd().wait()
     add_users(etcd)

@@ -66,8 +66,9 @@ Result<Json> EtcdClient::call(std::string_view path, const Json& body) {
   };
   for (size_t tries_left = options_.endpoints.size() - 1;; --tries_left) {
     auto answer = attempt();
-    // A token lapses after some minutes, and when users or roles change.
-    if (!answer && token_ && answer.error().code == "etcd_sign_in") {
+    // A token lapses after some minutes, and at each of a run of changes to users or roles.
+    for (int renewals = 0;
+         renewals < 3 && !answer && token_ && answer.error().code == "etcd_sign_in"; ++renewals) {
       token_.reset();
       answer = attempt();
     }
