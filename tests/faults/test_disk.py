@@ -206,7 +206,8 @@ def test_a_disk_that_really_fills(world, cloud):
     assert site.validate("newcomer").outcome == (503, "storage_failed")
     assert site.heartbeat("holder").status == 200
     assert "full" in site.run("import", reply, status=1).stderr
-    assert (call(site.url + "/healthz").status, site.warnings()) == (503, ["storage_failed"])
+    assert call(site.url + "/healthz").status == 503
+    assert site.warnings() == ["storage_failed", "disk_low"]
     assert (site.json("status")["licenses"][0]["seats"], site.in_use()) == (100, 1)
 
     (site.state / "filler").unlink()
@@ -231,7 +232,8 @@ def test_a_site_starts_on_a_full_disk_and_its_holders_renew(world, cloud):
 
     assert site.heartbeat("holder").status == 200
     assert site.validate("newcomer").outcome == (503, "storage_failed")
-    assert (call(site.url + "/healthz").status, site.warnings()) == (503, ["storage_failed"])
+    assert call(site.url + "/healthz").status == 503
+    assert site.warnings() == ["storage_failed", "disk_low"]
     assert "the disk is full" in site.log() and "backup" not in site.log()
     pathlib.Path(f"/proc/{site.process.pid}/root{site.state}/filler").unlink()
     eventually(lambda: site.validate("newcomer").status == 200)
