@@ -1,5 +1,7 @@
 """What the released client stored, today's uses; and apps that run through their site's upgrade."""
 
+from datetime import datetime
+
 import pytest
 
 from builds import NEW, Workstation, heartbeats_at, upgrade
@@ -28,10 +30,19 @@ def laptop(world, old, cloud, clock):
     return Workstation(old, world, cloud, clock=clock)
 
 
+def ends_in(stored):
+    return [
+        datetime.fromisoformat(each["until"]).timestamp() for each in stored if each.get("until")
+    ]
+
+
 def upgrade_client(laptop):
     before = laptop.json("status")["stored"]
     assert before
-    assert_none(lost_values(before, laptop.install(NEW).json("status")["stored"], {"expires_in"}))
+    after = laptop.install(NEW).json("status")["stored"]
+    assert_none(lost_values(before, after, {"expires_in", "until"}))
+    # Both releases add the rounded time that is left to a clock that is cut to the second.
+    assert ends_in(after) == pytest.approx(ends_in(before), abs=1)
 
 
 def test_a_borrowed_seat_works_with_no_site_and_is_returned(laptop, site):

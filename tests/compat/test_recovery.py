@@ -1,6 +1,8 @@
 """What a released site gains from a new cloud, and a new site keeps against a released one."""
 
+import contextlib
 import shutil
+import sqlite3
 
 import pytest
 
@@ -113,6 +115,24 @@ def test_an_old_cloud_neither_moves_all_for_only_nor_binds_another_vendors_site(
     assert old_cloud.show(license)["pairings"] == []
 
 
+def within_the_last_replys_second(cloud):
+    """Dates the pairings' changes as a script would have made them."""
+    with contextlib.closing(sqlite3.connect(cloud.state / "cloud.db")) as records, records:
+        (second,) = records.execute("SELECT max(at) FROM syncs").fetchone()
+        records.execute("UPDATE pairings SET at = ?", [second])
+        records.execute("UPDATE pairings SET ended_at = ? WHERE ended_at IS NOT NULL", [second])
+
+
+def test_a_license_that_an_old_cloud_moved_stays_at_its_new_site(world, old):
+    cloud = world.cloud(programs=old.bin)
+    license = world.paired_site(cloud).license
+    cloud.change(license, site="")
+    site = world.site(cloud).start()
+    site.pair(cloud, license)
+    within_the_last_replys_second(cloud)
+    assert site.json("import", cloud.use(NEW.bin).list_file())["state"] == "ok"
+
+
 def test_what_an_old_cloud_did_is_not_taken_for_lost_after_its_upgrade(world, old):
     cloud = world.cloud(programs=old.bin)
     site = world.paired_site(cloud)
@@ -121,6 +141,7 @@ def test_what_an_old_cloud_did_is_not_taken_for_lost_after_its_upgrade(world, ol
     site.by_file(cloud, "sync")
     cloud.run("resume", site.license["license_id"])
     cloud.change(gone, site="")
+    within_the_last_replys_second(cloud)
 
     site.by_file(cloud.use(NEW.bin), "sync")
     assert [(each["product"], each["state"]) for each in site.status()["licenses"]] == [

@@ -117,9 +117,14 @@ void SiteMachine::switch_on() {
 }
 
 void SiteMachine::switch_off(bool crash) {
-  if (is_on() && !crash) {
+  if (!is_on()) {
+    return;
+  }
+  if (!crash) {
     site_->save();
   }
+  // As the daemon does. Otherwise an answer on the journal's thread may be the site's last owner.
+  site_->stop();
   site_.reset();
 }
 

@@ -66,6 +66,8 @@ class SiteMachine {
  public:
   SiteMachine(std::string folder, const PreciseTime& true_time, const crypto::PublicKey& root,
               Transport to_vendor);
+  SiteMachine(const SiteMachine&) = delete;
+  ~SiteMachine() { switch_off(true); }
 
   [[nodiscard]] bool is_on() const { return site_ != nullptr; }
   site::Site& site() { return *site_; }

@@ -221,7 +221,8 @@ CREATE INDEX ledger_by_org ON ledger (org_id);
 )sql";
 
 // What was stopped, let go on or moved before facts had versions gets one here, so that no list
-// from that time outranks it.
+// from that time outranks it. A departure voids the entitlements of its own second too, unless the
+// license came to its present site in that second.
 constexpr std::string_view version_2 = R"sql(
 CREATE TABLE versions (
   id TEXT NOT NULL,
@@ -268,11 +269,14 @@ SELECT id, 'status', (SELECT max(version) FROM list_versions) FROM (
                                OR id IN (SELECT site_id FROM syncs WHERE action = 'unpair'))));
 
 INSERT INTO versions
-SELECT license_id, 'left', max(ended_at) * 1000 FROM pairings
-WHERE ended_by IN ('assign', 'unpair') GROUP BY license_id;
+SELECT license_id, 'left', max(ended_at * 1000 + NOT EXISTS (
+  SELECT 1 FROM pairings AS present
+  WHERE present.license_id = ended.license_id AND present.ended_at IS NULL
+    AND present.at <= ended.ended_at))
+FROM pairings AS ended WHERE ended_by IN ('assign', 'unpair') GROUP BY license_id;
 
 INSERT INTO versions
-SELECT license_id, 'site', max(coalesce(ended_at * 1000, at * 1000 + 1)) FROM pairings
+SELECT license_id, 'site', max(coalesce(ended_at, at)) * 1000 + 1 FROM pairings
 GROUP BY license_id;
 
 INSERT INTO settings
