@@ -1,5 +1,6 @@
 """One file, on a minimal system with no network."""
 
+import os
 import platform
 import re
 
@@ -88,6 +89,13 @@ def test_two_vendors_packages_run_side_by_side(world, packages, acme, new_machin
     assert machine.seat_call("heartbeat", 7470)["lease_id"] == lease
 
 
+def test_no_deb_has_a_file_that_an_upgrade_could_ask_about(packages):
+    debs = installable(packages, ".deb")
+    assert debs
+    for deb in debs:
+        assert "conffiles" not in run("dpkg-deb", "--info", deb).stdout, deb
+
+
 def released_trees():
     """Each release's source, which the compat suite builds too."""
     script = 'cd "$0"; source tools/common.sh; source tools/releases.sh; build_releases'
@@ -128,3 +136,6 @@ def test_an_upgrade_from_each_released_deb_keeps_leases_and_config(packages, new
         assert config.read_text() == edited
         assert machine.output("stat -c %G:%a /etc/leasehold/leasehold.toml") == "leasehold:640"
         machine.run("leasehold sync")
+        assert sorted(os.listdir(config.parent)) == ["client.toml", "cloud.toml", "leasehold.toml"]
+        machine.run("dpkg --purge leasehold-seat leasehold leasehold-cloud")
+        assert not config.parent.exists()

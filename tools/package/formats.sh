@@ -34,6 +34,8 @@ build_deb() {
     sed "s/@SERVICE@/$name/g; s/@CONFIG@/$name/g" "$debian/service.$script" >"$debian/$name.$script"
     sed "s/@SERVICE@/$name-cloud/g; s/@CONFIG@/cloud/g" "$debian/service.$script" \
       >"$debian/$name-cloud.$script"
+    fill "$debian/client.$script"
+    mv "$debian/client.$script" "$debian/$name-seat.$script"
   done
   quietly env -C "$work/deb" NAME="$name" PROGRAMS="$programs" \
     dpkg-buildpackage --build=binary --no-sign --no-pre-clean
