@@ -29,7 +29,7 @@ def test_no_file_is_in_both_vendors_packages(tree, unpacked):
 
 
 def test_what_an_admin_reads_names_the_vendors_commands_folders_and_ports(tree):
-    places = ["etc", "lib", "usr/lib/firewalld", "usr/lib/sysusers.d", "usr/share/man"]
+    places = ["usr/share/acme", "lib", "usr/lib/firewalld", "usr/lib/sysusers.d", "usr/share/man"]
     places += ["usr/share/bash-completion", "usr/share/doc/acme/admins", "scripts"]
     for place in places:
         assert files_in(tree / place), place
