@@ -15,10 +15,11 @@ namespace leasehold {
 struct Error {
   std::string code;
   std::string message;
+  std::string vendor_reason;  // for revoking or suspending a license, in the vendor's own words
 
   // The same error, with what was being done put in front.
   [[nodiscard]] Error within(std::string_view context) const {
-    return {code, fmt::format("{}: {}", context, message)};
+    return {code, fmt::format("{}: {}", context, message), vendor_reason};
   }
 };
 

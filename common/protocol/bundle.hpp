@@ -14,7 +14,7 @@ namespace leasehold::protocol {
 
 inline constexpr Kind bundle_kind{"bundle"};
 
-// What the site's admin may know of a license, and apps need not.
+// What the site may know of a license beyond its entitlement, which every app sees.
 struct LicenseNote {
   std::string masked_key;
   std::string reason;                // why it was revoked or suspended

@@ -127,7 +127,9 @@ std::string DeviceLicense::sign(const crypto::PrivateKey& key, const KeyList& ke
 
 std::string DeviceRefusal::sign(const crypto::PrivateKey& key, const KeyList& keys) const {
   return sign_for_device(device_refusal_kind,
-                         Json::object({{"reason", error.code}, {"message", error.message}}),
+                         Json::object({{"reason", error.code},
+                                       {"message", error.message},
+                                       {"vendor_reason", error.vendor_reason}}),
                          binding, key, keys, signed_at);
 }
 
@@ -144,10 +146,10 @@ Result<DeviceAnswer> verify_device_answer(std::string_view compact, const crypto
   LEASEHOLD_CHECK(claims.status());
   LEASEHOLD_CHECK(check_binding(binding, expected));
   if (refused) {
-    return claims.finish(DeviceAnswer(DeviceRefusal{binding,
-                                                    {claims.text("reason"), claims.text("message")},
-                                                    signed_at,
-                                                    std::string(compact)}));
+    const Error error{claims.text("reason"), claims.text("message"),
+                      claims.text_or("vendor_reason")};
+    return claims.finish(
+        DeviceAnswer(DeviceRefusal{binding, error, signed_at, std::string(compact)}));
   }
   return claims.finish(
       DeviceAnswer(DeviceLicense{.license_id = claims.text("license_id"),

@@ -462,6 +462,7 @@ components:
         position: {type: integer, minimum: 1, description: With queued.}
         retry_in: *count
         leader: {type: [string, "null"], description: "With standby: where to ask instead, if any node leads."}
+        vendor_reason: {type: string, description: "With revoked and suspended, if the vendor gave one."}
         cause: {enum: [expired, released_by_admin, unknown], description: With lease_lost.}
         changed: {type: boolean, description: "A vendor's refusal can bring a signed change of standing."}
         changes: *texts

@@ -112,7 +112,8 @@ def test_a_revocation_reaches_holders_by_the_poll_and_is_confirmed(world, cloud)
     eventually(lambda: site.heartbeat("pc").status == 200)
     cloud.run("revoke", site.license["license_id"], "--reason", "Unpaid")
     eventually(lambda: "Unpaid" in site.run("status").stdout)
-    assert "Unpaid" not in site.heartbeat("pc").text + str(site.status())
+    assert site.heartbeat("pc")["vendor_reason"] == "Unpaid"
+    assert "Unpaid" not in str(site.status())
     assert site.validate("other").outcome == (403, "revoked")
     eventually(lambda: cloud.show(site.license)["revocations"][-1]["confirmed_at"])
     assert site.kill().start().status()["state"] == "revoked"

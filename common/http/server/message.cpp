@@ -28,6 +28,9 @@ Response Response::json(int status, const Json& body) {
 }
 
 Response Response::refusal(int status, const Error& error, Json more) {
+  if (!error.vendor_reason.empty()) {
+    more.set("vendor_reason", error.vendor_reason);
+  }
   return json(status,
               more.set("valid", false).set("reason", error.code).set("message", error.message));
 }

@@ -20,8 +20,11 @@ std::optional<Time> end_for_device(const License& license) {
 Status check_in_force(const License& license, Time now) {
   if (license.status != LicenseStatus::active) {
     const std::string status(license_status_name(license.status));
-    return fail(status, "the vendor has {} this license{}{}", status,
-                license.status_reason.empty() ? "" : ": ", license.status_reason);
+    const std::string& reason = license.status_reason;
+    return Error{status,
+                 fmt::format("the vendor has {} this license{}{}", status,
+                             reason.empty() ? "" : ": ", reason),
+                 reason};
   }
   if (now >= end_for_device(license).value_or(Time::max())) {
     return fail("expired", "the license ended at {}; renew it with the vendor",

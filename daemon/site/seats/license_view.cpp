@@ -14,7 +14,9 @@ Error LicenseView::refusal() const {
                   format_time(terms().valid_from));
     case State::revoked:
     case State::suspended:
-      return fail(code, "The vendor has {} the {} license. Contact the vendor.", code, product);
+      return {code,
+              fmt::format("The vendor has {} the {} license. Contact the vendor.", code, product),
+              reason};
     case State::superseded:
       return fail(code, "The {} license has moved to another license server.", product);
     default:

@@ -17,7 +17,7 @@ struct LicenseView {
   std::string chain_id;
   std::string features_json;
   std::string masked_key;
-  std::string reason;                // the vendor's, for stopping it; only an admin may see it
+  std::string reason;                // the vendor's, for stopping it; not for the public status
   std::optional<Time> free_move_at;  // until then, a move needs the vendor's approval
   bool is_disputed = false;          // the vendor's newest reply has lost it, or some of its terms
 
