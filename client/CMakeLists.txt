@@ -1,7 +1,27 @@
-leasehold_library(client_core core PUBLIC leasehold_protocol leasehold_http leasehold_cli)
+if(LEASEHOLD_UNITY)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+endif()
+
+leasehold_library(client_platform platform PUBLIC leasehold_crypto PRIVATE c-ares::cares)
+leasehold_library(client_core core
+                  PUBLIC client_platform leasehold_protocol leasehold_http leasehold_cli)
 leasehold_library(client_cli cli PUBLIC client_core)
 
+# What the library and the command do as they are linked and loaded; see linking/wrapped_calls.cpp.
+add_library(client_linking OBJECT linking/start.cpp linking/wrapped_calls.cpp)
+if(LEASEHOLD_SELF_CONTAINED)
+  target_sources(client_linking PRIVATE linking/old_glibc.cpp)
+endif()
+target_link_libraries(client_linking PUBLIC client_platform ${CMAKE_DL_LIBS})
+set(wrapping __cxa_atexit fopen fopen64 pthread_create socket socketpair)
+list(TRANSFORM wrapping PREPEND -Wl,--wrap=)
+# The compiler refers to this one weakly, which would leave it to the app's libstdc++.
+set(link_flags ${wrapping} -Wl,--undefined=__cxa_pure_virtual)
+target_link_options(client_linking INTERFACE ${link_flags})
+
 leasehold_program(leasehold-seat client_cli)
+target_link_libraries(leasehold-seat PRIVATE client_linking)
 
 # A build with a name of its own keeps its headers apart, and has its own symbol versions, so that
 # in one program, calls to two vendors' C functions each reach their own library.
@@ -16,16 +36,20 @@ set(exports "${CMAKE_CURRENT_BINARY_DIR}/exports.map")
 leasehold_renamed_copy("${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map" "${exports}"
                        LEASEHOLD_ ${node}_)
 
+leasehold_sources(sources api)
+add_library(client_api OBJECT ${sources})
+target_include_directories(client_api PRIVATE include)
+target_link_libraries(client_api PUBLIC client_core)
+
 # The SONAME changes only if the C API breaks, which it is designed not to.
-add_library(libleasehold SHARED api/handle.cpp api/leasehold.cpp)
+add_library(libleasehold SHARED)
 add_library(leasehold::leasehold ALIAS libleasehold)
 set_target_properties(libleasehold PROPERTIES OUTPUT_NAME ${name} EXPORT_NAME ${name}
                                               SOVERSION 1 VERSION 1.0.0 LINK_DEPENDS "${exports}")
 target_include_directories(libleasehold PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
                                                "$<INSTALL_INTERFACE:${header_folder}>")
-target_link_libraries(libleasehold PRIVATE client_core)
-# nodelete: a plugin's dlclose must not unmap the code of a running thread or an exit handler.
-target_link_options(libleasehold PRIVATE "LINKER:--version-script=${exports}" LINKER:-z,nodelete)
+target_link_libraries(libleasehold PRIVATE client_api client_linking)
+target_link_options(libleasehold PRIVATE "LINKER:--version-script=${exports}")
 # A sanitizer's functions are in the program, and so are undefined here.
 if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   target_link_options(libleasehold PRIVATE LINKER:-z,defs)
@@ -37,12 +61,14 @@ install(DIRECTORY include/leasehold DESTINATION "${header_folder}" COMPONENT cli
 
 include(CMakePackageConfigHelpers)
 set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/${name}")
-install(EXPORT leasehold NAMESPACE ${name}:: FILE ${name}-config.cmake
+install(EXPORT leasehold NAMESPACE ${name}:: FILE ${name}-targets.cmake
         DESTINATION "${package_folder}" COMPONENT client-dev)
+configure_file(leasehold-config.cmake.in ${name}-config.cmake @ONLY)
 string(REGEX MATCH "^[0-9.]+" numeric_version "${LEASEHOLD_VERSION}")
 write_basic_package_version_file(${name}-config-version.cmake VERSION "${numeric_version}"
                                  COMPATIBILITY AnyNewerVersion)
-install(FILES "${CMAKE_CURRENT_BINARY_DIR}/${name}-config-version.cmake"
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/${name}-config.cmake"
+              "${CMAKE_CURRENT_BINARY_DIR}/${name}-config-version.cmake"
         DESTINATION "${package_folder}" COMPONENT client-dev)
 
 # The file finds the rest from its own place, so it is right under any prefix.
@@ -51,6 +77,16 @@ cmake_path(ABSOLUTE_PATH header_folder BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}")
 file(RELATIVE_PATH pc_includedir "${CMAKE_INSTALL_PREFIX}" "${header_folder}")
 file(RELATIVE_PATH pc_to_prefix "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_PREFIX}")
 string(REGEX REPLACE "/$" "" pc_to_prefix "${pc_to_prefix}")
-configure_file(leasehold.pc.in ${name}.pc @ONLY)
-install(FILES "${CMAKE_CURRENT_BINARY_DIR}/${name}.pc"
-        DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig" COMPONENT client-dev)
+
+# leasehold_pkg_config(MODULE LIBRARIES)
+function(leasehold_pkg_config module pc_libraries)
+  configure_file(leasehold.pc.in ${module}.pc @ONLY)
+  install(FILES "${CMAKE_CURRENT_BINARY_DIR}/${module}.pc"
+          DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig" COMPONENT client-dev)
+endfunction()
+leasehold_pkg_config(${name} "-L\${libdir} -l${name}")
+
+if(LEASEHOLD_SELF_CONTAINED)
+  include(linking/archive.cmake)
+  leasehold_pkg_config(${name}-static "\${libdir}/lib${name}.a -pthread -ldl -lm")
+endif()

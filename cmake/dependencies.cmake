@@ -3,18 +3,17 @@ find_package(Threads REQUIRED)
 find_package(OpenSSL 3.0 REQUIRED)
 
 # Only sd_notify and sd_watchdog_enabled are used, which every libsystemd has.
-find_library(SYSTEMD_LIBRARY systemd REQUIRED)
-find_path(SYSTEMD_INCLUDE_DIR systemd/sd-daemon.h REQUIRED)
-add_library(systemd::systemd UNKNOWN IMPORTED)
-set_target_properties(systemd::systemd PROPERTIES IMPORTED_LOCATION "${SYSTEMD_LIBRARY}"
-                      INTERFACE_INCLUDE_DIRECTORIES "${SYSTEMD_INCLUDE_DIR}")
+if(LEASEHOLD_DAEMONS)
+  find_library(SYSTEMD_LIBRARY systemd REQUIRED)
+  find_path(SYSTEMD_INCLUDE_DIR systemd/sd-daemon.h REQUIRED)
+  add_library(systemd::systemd UNKNOWN IMPORTED)
+  set_target_properties(systemd::systemd PROPERTIES IMPORTED_LOCATION "${SYSTEMD_LIBRARY}"
+                        INTERFACE_INCLUDE_DIRECTORIES "${SYSTEMD_INCLUDE_DIR}")
+endif()
 
 if(LEASEHOLD_BUNDLED)
   add_subdirectory(cmake/bundled EXCLUDE_FROM_ALL)
-  # The library shares the app's unwinder. With one of its own, an exception from the app's listener
-  # would end the process.
-  add_link_options(-static-libstdc++
-                   "$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:-static-libgcc>")
+  add_link_options(-static-libstdc++ -static-libgcc)
   return()
 endif()
 
@@ -45,21 +44,29 @@ macro(leasehold_find package least)
   endif()
 endmacro()
 
+find_package(PkgConfig REQUIRED)
 find_package(CURL 7.76 REQUIRED)
-find_package(EXPAT 2.5 REQUIRED)
-find_package(SQLite3 3.34 REQUIRED)
 leasehold_find(nlohmann_json 3.11)
 leasehold_find(fmt 9.1)
-leasehold_find(spdlog 1.10)
 leasehold_find(CLI11 2.1)
 leasehold_find(tomlplusplus 3.3)
+if(LEASEHOLD_CLIENT)
+  pkg_check_modules(cares REQUIRED IMPORTED_TARGET GLOBAL libcares>=1.18)
+  add_library(c-ares::cares ALIAS PkgConfig::cares)
+endif()
+if(NOT LEASEHOLD_DAEMONS)
+  return()
+endif()
+
+find_package(EXPAT 2.5 REQUIRED)
+find_package(SQLite3 3.34 REQUIRED)
+leasehold_find(spdlog 1.10)
 leasehold_find_headers(asio::asio asio.hpp asio/version.hpp ASIO_VERSION 102201)
 leasehold_find_headers(SQLiteCpp::SQLiteCpp SQLiteCpp/SQLiteCpp.h SQLiteCpp/SQLiteCpp.h
                        SQLITECPP_VERSION_NUMBER 3002001 SQLiteCpp)
 
 # Debian ships cpp-httplib as a shared library with a pkg-config file; upstream and Fedora ship a
 # CMake package.
-find_package(PkgConfig REQUIRED)
 pkg_check_modules(cpp_httplib QUIET IMPORTED_TARGET GLOBAL cpp-httplib>=0.11.4)
 if(cpp_httplib_FOUND AND NOT httplib_DIR)
   add_library(httplib::httplib ALIAS PkgConfig::cpp_httplib)

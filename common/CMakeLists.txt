@@ -4,17 +4,19 @@ leasehold_library(leasehold_protocol protocol PUBLIC leasehold_crypto)
 leasehold_library(leasehold_http http PUBLIC leasehold_base PRIVATE CURL::libcurl OpenSSL::SSL)
 leasehold_library(leasehold_cli cli PUBLIC leasehold_base
                   PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus)
-leasehold_library(leasehold_service service PUBLIC leasehold_base
-                  PRIVATE spdlog::spdlog systemd::systemd)
-leasehold_library(leasehold_store store
-                  PUBLIC leasehold_crypto SQLiteCpp::SQLiteCpp SQLite::SQLite3)
-leasehold_library(leasehold_http_server http/server
-                  PUBLIC leasehold_http leasehold_crypto leasehold_service leasehold_cli
-                  PRIVATE httplib::httplib asio::asio OpenSSL::SSL)
-leasehold_library(leasehold_admin admin PUBLIC leasehold_http_server)
-leasehold_library(leasehold_mail mail PUBLIC leasehold_crypto leasehold_cli leasehold_http
-                  PRIVATE CURL::libcurl)
-leasehold_library(leasehold_output output PUBLIC leasehold_base)
+if(LEASEHOLD_DAEMONS)
+  leasehold_library(leasehold_service service PUBLIC leasehold_base
+                    PRIVATE spdlog::spdlog systemd::systemd)
+  leasehold_library(leasehold_store store
+                    PUBLIC leasehold_crypto SQLiteCpp::SQLiteCpp SQLite::SQLite3)
+  leasehold_library(leasehold_http_server http/server
+                    PUBLIC leasehold_http leasehold_crypto leasehold_service leasehold_cli
+                    PRIVATE httplib::httplib asio::asio OpenSSL::SSL)
+  leasehold_library(leasehold_admin admin PUBLIC leasehold_http_server)
+  leasehold_library(leasehold_mail mail PUBLIC leasehold_crypto leasehold_cli leasehold_http
+                    PRIVATE CURL::libcurl)
+  leasehold_library(leasehold_output output PUBLIC leasehold_base)
+endif()
 
 set(vendor_root_pem "")
 if(LEASEHOLD_VENDOR_ROOT)

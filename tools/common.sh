@@ -47,22 +47,29 @@ debian_mirror() {
 }
 
 # own_apt FOLDER PROGRAM [ARGUMENT...]: runs one of apt's programs with its state in FOLDER, which
-# needs no root and changes nothing outside it.
+# needs no root and changes nothing outside it. Set apt_architecture for another machine's packages.
 own_apt() {
-  "$2" -o Dir::Etc::SourceList="$1/sources.list" -o Dir::Etc::SourceParts=- \
+  local architecture=${apt_architecture:-$(dpkg --print-architecture)}
+  "$2" -o APT::Architecture="$architecture" -o APT::Architectures="$architecture" \
+    -o Dir::Etc::SourceList="$1/sources.list" -o Dir::Etc::SourceParts=- \
     -o Dir::Etc::Preferences=/dev/null -o Dir::Etc::PreferencesParts=/dev/null \
     -o Dir::State::Lists="$1/lists" -o Dir::State::Status=/dev/null \
     -o Dir::Cache="$1/cache" -o Dir::Cache::PkgCache=pkgcache.bin \
     -o Dir::Cache::SrcPkgCache=srcpkgcache.bin -o APT::Sandbox::User="$(id -un)" "${@:3}"
 }
 
+# mirror_of RELEASE: Debian 11 gets no more updates, and may have left this machine's mirror.
+mirror_of() {
+  if [[ $1 = bullseye && -n ${DEBIAN_11_MIRROR:-} ]]; then echo "$DEBIAN_11_MIRROR"; else debian_mirror; fi
+}
+
 # update_own_apt FOLDER RELEASE KIND...: gives it that release of Debian. A KIND is deb or deb-src.
 update_own_apt() {
-  local suffix mirror kind keys=/usr/share/keyrings/debian-archive-keyring.gpg
+  local kind keys="[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]"
   mkdir -p "$1"/{lists,cache/archives}/partial
-  for suffix in "" -security; do
-    mirror=$(debian_mirror "$suffix")
-    for kind in "${@:3}"; do echo "$kind [signed-by=$keys] $mirror $2$suffix main"; done
+  for kind in "${@:3}"; do
+    echo "$kind $keys $(mirror_of "$2") $2 main"
+    if [ "$2" != bullseye ]; then echo "$kind $keys $(debian_mirror -security) $2-security main"; fi
   done >"$1/sources.list"
   own_apt "$1" apt-get update -qq --error-on=any
 }

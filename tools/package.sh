@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Compiles the programs once, for every supported system, and wraps them in both formats. They are
+# Compiles the programs once, for every supported system, and wraps them in each format. They are
 # built in build/portable/, so that nothing of a vendor's reaches build/bin/.
 source tools/common.sh
 source tools/package/options.sh
@@ -9,6 +9,7 @@ source tools/package/signing.sh
 umask 022
 
 programs=$PWD/build/portable/programs
+clients=$PWD/build/portable/client # with -ARCHITECTURE after it
 
 # Leaves in $tree/packaging/vendor/ all that sets this vendor's build apart.
 write_vendor_settings() {
@@ -28,20 +29,33 @@ set(LEASEHOLD_CLOUD_URL "${option[cloud-url]}" CACHE STRING "" FORCE)
 TEXT
 }
 
-# The build folder is kept, so that other settings take seconds. The compiler's flags are the
-# project's own, whatever the environment says.
-configure_portable() (
+# build_portable FOLDER [CMAKE ARGUMENT...]: the folder is kept, so that other settings take seconds.
+# The compiler's flags are the project's own, whatever the environment says.
+build_portable() (
   unset CFLAGS CXXFLAGS CPPFLAGS LDFLAGS
-  quietly configure "$programs" -C "$tree/packaging/vendor/settings.cmake" \
-    --toolchain "$PWD/cmake/bundled/sysroot.cmake" -DLEASEHOLD_SYSROOT="$inputs/sysroot" \
-    -DLEASEHOLD_BUNDLED="$inputs/bundled" -DLEASEHOLD_TESTS=OFF -DCMAKE_INSTALL_PREFIX=/usr "$@"
+  quietly configure "$@" -C "$tree/packaging/vendor/settings.cmake" \
+    -DLEASEHOLD_BUNDLED="$inputs/bundled" -DCMAKE_INSTALL_PREFIX=/usr
+  quietly compile "$1"
 )
+
+# build_daemons UNIT_FOLDER
+build_daemons() {
+  build_portable "$programs" --toolchain "$PWD/cmake/bundled/sysroot.cmake" \
+    -DLEASEHOLD_SYSROOT="$inputs/sysroot" -DLEASEHOLD_CLIENT=OFF -DLEASEHOLD_UNIT_DIR="$1"
+}
+
+# build_client ARCHITECTURE LIBRARY_FOLDER
+build_client() {
+  build_portable "$clients-$1" --toolchain "$PWD/cmake/bundled/client_sysroot.cmake" \
+    -DLEASEHOLD_SYSROOT="$inputs/client-$1" -DLEASEHOLD_ARCHITECTURE="$1" -DLEASEHOLD_DAEMONS=OFF \
+    -DCMAKE_INSTALL_LIBDIR="$2"
+}
 
 # Moves the packages to their folder, and prints their paths. The checksums cover all in the folder.
 deliver() {
   local file out=${option[out]:-build/packages}
   mkdir -p -- "$out"
-  if [ -z "${option[out]}" ]; then rm -f "$out"/{*.deb,*.rpm,*.asc,SHA256SUMS}; fi
+  if [ -z "${option[out]}" ]; then rm -f "$out"/{*.deb,*.rpm,*.tar.gz,*.asc,SHA256SUMS}; fi
   write_checksums "$out"
   for file in "$work"/packages/*; do
     # A signature from an earlier build would not match. Its successor, if any, is moved next.
@@ -71,7 +85,7 @@ exec {lock}>build/portable/lock
 flock "$lock"
 
 prepare_inputs
-for format in ${option[format]:-deb rpm}; do
+for format in ${option[format]:-deb rpm tar}; do
   say "Building the .$format packages (minutes, the first time)"
   "build_$format"
 done

@@ -3,40 +3,20 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <set>
 
+#include "client/api/living.hpp"
+#include "client/platform/fork_gate.hpp"
 #include "common/base/build_info.hpp"
-#include "common/base/network.hpp"
 #include "common/base/text.hpp"
-#include "common/cli/toml_file.hpp"
-#include "common/crypto/digest.hpp"
 
 namespace leasehold::client {
 namespace {
 
-constexpr std::array<std::string_view, 22> setting_names{"count",
-                                                         "feature",
-                                                         "trial",
-                                                         "app_version",
-                                                         "config",
-                                                         "server",
-                                                         "license_id",
-                                                         "api_key",
-                                                         "api_key_file",
-                                                         "ca_file",
-                                                         "certificate_file",
-                                                         "key_file",
-                                                         "proxy",
-                                                         "proxy_user",
-                                                         "proxy_password",
-                                                         "proxy_password_file",
-                                                         "timeout",
-                                                         "wait",
-                                                         "state",
-                                                         "device_id",
-                                                         "cloud",
-                                                         "allow_http"};
+constexpr std::string_view setting_names =
+    "count feature trial app_version config server discover license_id api_key api_key_file "
+    "ca_file "
+    "certificate_file key_file proxy proxy_user proxy_password proxy_password_file timeout wait "
+    "state device_id user cloud allow_http";
 
 Result<crypto::PublicKey> root_from(const char* pem) {
   if (pem == nullptr && build_info::vendor_root().empty()) {
@@ -46,70 +26,24 @@ Result<crypto::PublicKey> root_from(const char* pem) {
   return root ? root : fail("config", "the vendor root cannot be read: {}", root.error().message);
 }
 
-// The handles that exist. At exit their threads are stopped before OpenSSL is taken down under
-// them, and their seats go back.
-class Living {
- public:
-  static Living& all() {
-    static Living* const only = [] {
-      // Exit handlers run in reverse, so what a release needs is started first.
-      static_cast<void>(crypto::random_token());
-      static_cast<void>(system_clock());
-      static_cast<void>(is_loopback("::1"));
-      std::atexit([] { all().release_all(); });
-      return new Living();
-    }();
-    return *only;
-  }
-
-  void add(Handle* handle) {
-    const std::lock_guard lock(mutex_);
-    handles_.insert(handle);
-  }
-
-  void remove(Handle* handle) {
-    const std::lock_guard lock(mutex_);
-    handles_.erase(handle);
-  }
-
- private:
-  void release_all() {
-    // After fork() the lock may belong to a thread that is gone.
-    const std::unique_lock lock(mutex_, std::chrono::milliseconds(200));
-    if (!lock) {
-      return;
-    }
-    for (Handle* handle : handles_) {
-      try {
-        static_cast<void>(handle->is_in_own_process() ? handle->release() : Status());
-      } catch (const std::exception&) {
-        // The lease runs out by itself.
-      }
-    }
-  }
-
-  std::timed_mutex mutex_;
-  std::set<Handle*> handles_;
-};
-
 }  // namespace
 
 Handle::Handle(const char* product, const char* vendor_root)
     : process_(getpid()),
       product_(product != nullptr ? product : ""),
       root_(root_from(vendor_root)) {
-  Living::all().add(this);
+  add_to_living(this);
 }
 
 Handle::~Handle() {
-  Living::all().remove(this);
+  remove_from_living(this);
   notifier_.stop();  // while the members that a listener may use are still there
 }
 
 bool Handle::is_in_own_process() const { return getpid() == process_; }
 
 Status Handle::set(const std::string& name, const char* value) {
-  if (std::ranges::find(setting_names, name) == setting_names.end()) {
+  if (std::ranges::count(split(setting_names, ' '), name) == 0) {
     return fail("usage", "libleasehold {} has no setting '{}'", build_info::version(),
                 printable(name));
   }
@@ -137,14 +71,9 @@ Result<Setup> Handle::setup() const {
   }
   LEASEHOLD_TRY(want, Want::read(*root_, product_, given));
   LEASEHOLD_TRY(settings, cli::Settings::load(given, default_config_file()));
+  choose_product(settings, product_);
   Preferences preferences = Preferences::read(settings);
-  // Apps with older and newer libraries share one file, so a key that is not known is passed over.
-  if (!settings.file().empty()) {
-    LEASEHOLD_TRY(entries, cli::read_toml_file(settings.file()));
-    for (const auto& [key, entry] : entries) {
-      static_cast<void>(settings.has(key));
-    }
-  }
+  settings.accept_unknown();  // apps with older and newer libraries share the file
   if (const Status read = settings.finish(); !read) {
     // What the app set was passed as flags, but is not known to anyone by their names.
     const std::string& message = read.error().message;
@@ -168,6 +97,7 @@ Status Handle::acquire() {
   if (const std::shared_ptr<Seat> seat = seat_) {
     const std::shared_future<Status> first = acquired_;
     lock.unlock();
+    const Idle idle;
     LEASEHOLD_CHECK(first.get());
     return seat->check();
   }
@@ -183,19 +113,51 @@ Status Handle::acquire() {
   } catch (const std::exception& fault) {
     acquired = Error{"internal", fault.what()};
   }
-  if (!acquired) {
-    const std::lock_guard again(mutex_);
-    seat_ = seat_ == seat ? nullptr : seat_;
+  lock.lock();
+  if (acquired) {
+    last_failure_ = {};
+  } else if (seat_ == seat) {
+    seat_ = nullptr;
   }
+  lock.unlock();
   outcome.set_value(acquired);
   return acquired;
 }
 
+std::shared_ptr<Seat> Handle::take_seat() {
+  const std::lock_guard lock(mutex_);
+  return std::move(seat_);
+}
+
 Status Handle::release() {
-  std::unique_lock lock(mutex_);
-  const std::shared_ptr<Seat> seat = std::move(seat_);
-  lock.unlock();
+  const std::shared_ptr<Seat> seat = take_seat();
   return seat ? seat->release() : Status();
+}
+
+void Handle::note_failure(const Error& error) {
+  const std::lock_guard lock(mutex_);
+  last_failure_ = error;
+}
+
+Error Handle::last_failure() const {
+  const std::lock_guard lock(mutex_);
+  return last_failure_;
+}
+
+std::string Handle::stop_reason() const {
+  const SeatView now = view();
+  return now.keeper.problem().value_or(now.mode() ? Error() : last_failure()).vendor_reason;
+}
+
+Json Handle::status() const {
+  const Error failure = last_failure();
+  const std::string reason = stop_reason();
+  return view()
+      .to_json()
+      .set("last_error", failure.code.empty()
+                             ? Json()
+                             : protocol::Warning{failure.code, failure.message}.to_json())
+      .set("stop_reason", reason.empty() ? Json() : Json(reason));
 }
 
 SeatView Handle::view() const {

@@ -26,6 +26,15 @@ class Handle {
 
   Status acquire();
   Status release();
+  // Leaves it with none.
+  std::shared_ptr<Seat> take_seat();
+
+  void note_failure(const Error& error);
+  // Of the last call that failed since the seat was last acquired; its code is empty if none has.
+  [[nodiscard]] Error last_failure() const;
+  // Why the vendor stopped the license, if that is what keeps the seat from being taken or renewed.
+  [[nodiscard]] std::string stop_reason() const;
+  [[nodiscard]] Json status() const;
 
   [[nodiscard]] SeatView view() const;
   // Reads the variables and the file anew.
@@ -45,6 +54,7 @@ class Handle {
   mutable std::mutex mutex_;
   cli::Arguments settings_;
   Listener listener_;
+  Error last_failure_;
   std::shared_ptr<Seat> seat_;
   std::shared_future<Status> acquired_;  // for threads that ask while another is asking
 };

@@ -1,11 +1,14 @@
 // The C functions: each checks its arguments, calls one thing, and lets no exception out.
 #include <leasehold/leasehold.h>
+#include <pthread.h>
+#include <unwind.h>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
 
 #include "client/api/handle.hpp"
+#include "client/platform/fork_gate.hpp"
 #include "common/base/build_info.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is the C API's.
@@ -40,22 +43,48 @@ leasehold_result note_failure(leasehold_result result, std::string_view code,
   return result;
 }
 
+// For the length of a call that may wait. pthread_cancel takes effect only after it: the app's
+// unwinder cannot be trusted with our frames, nor C libraries with being left half way.
+class Call {
+ public:
+  Call() { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state_); }
+  Call(const Call&) = delete;
+  ~Call() { pthread_setcancelstate(cancel_state_, nullptr); }
+
+ private:
+  int cancel_state_ = PTHREAD_CANCEL_ENABLE;
+  Busy busy_;
+};
+
+template <typename Work>
+Status without_exceptions(Work work) {
+  try {
+    return work();
+  } catch (const std::exception& fault) {
+    return Error{"internal", fault.what()};
+  }
+}
+
 // `needed` are the pointers that must not be null.
 template <typename Work>
 leasehold_result guarded(leasehold_seat* seat, std::initializer_list<const char*> needed,
                          Work work) {
-  if (seat == nullptr || std::ranges::count(needed, nullptr) > 0) {
+  if (seat == nullptr) {
     return note_failure(LEASEHOLD_INVALID, "usage", "an argument is NULL");
   }
   if (!seat->is_in_own_process()) {
     return note_failure(LEASEHOLD_INVALID, "usage", "the seat was made before fork()");
   }
   try {
-    const Status status = work();
+    const Call call;
+    const Status status = std::ranges::count(needed, nullptr) > 0
+                              ? fail("usage", "an argument is NULL")
+                              : without_exceptions(work);
     if (status) {
       return LEASEHOLD_OK;
     }
     const Error& error = status.error();
+    seat->note_failure(error);
     return note_failure(static_cast<leasehold_result>(static_cast<int>(trouble_of(error)) + 1),
                         error.code, error.message);
   } catch (const std::exception& fault) {
@@ -63,15 +92,35 @@ leasehold_result guarded(leasehold_seat* seat, std::initializer_list<const char*
   }
 }
 
+bool is_usable(const leasehold_seat* seat) { return seat != nullptr && seat->is_in_own_process(); }
+
 // Gives what `read` makes of the seat as it stands, or else zero.
 template <typename Read>
 auto looking_at(const leasehold_seat* seat, Read read) -> decltype(read(SeatView())) {
   try {
-    return read(seat != nullptr && seat->is_in_own_process() ? seat->view() : SeatView());
+    return read(is_usable(seat) ? seat->view() : SeatView());
   } catch (const std::exception&) {
     return {};
   }
 }
+
+// Gives the text that `read` makes of the handle, or else "".
+template <typename Read>
+size_t text_of(const leasehold_seat* seat, char* buffer, size_t size, Read read) {
+  try {
+    return copy_text(is_usable(seat) ? read(*seat) : std::string(), buffer, size);
+  } catch (const std::exception&) {
+    return copy_text({}, buffer, size);
+  }
+}
+
+// What a listener throws reaches our handler by the app's unwinder, which then calls on the one that
+// is compiled in. That has its tables only once it has run.
+void warm_up_unwinder() {
+  _Unwind_Backtrace([](_Unwind_Context*, void*) { return _URC_END_OF_STACK; }, nullptr);
+}
+
+Holding holding_of(const Handle& handle) { return handle.view().holding().value_or(Holding()); }
 
 template <typename T>
 Status status_of(const Result<T>& result) {
@@ -86,6 +135,7 @@ const char* leasehold_error_message(void) { return last_message.data(); }
 
 leasehold_seat* leasehold_new(const char* product, const char* vendor_root) {
   try {
+    const Call call;
     return new leasehold_seat(product, vendor_root);
   } catch (const std::exception& fault) {
     note_failure(LEASEHOLD_FAILED, "internal", fault.what());
@@ -94,8 +144,9 @@ leasehold_seat* leasehold_new(const char* product, const char* vendor_root) {
 }
 
 void leasehold_free(leasehold_seat* seat) {
-  if (seat != nullptr && seat->is_in_own_process()) {
-    leasehold_release(seat);
+  if (is_usable(seat)) {
+    const Call call;
+    guarded(seat, {}, [&] { return seat->release(); });
     delete seat;
   }
 }
@@ -110,6 +161,7 @@ void leasehold_on_event(leasehold_seat* seat, leasehold_event_callback callback,
              notice.detail.message.c_str(), context);
   };
   guarded(seat, {}, [&] {
+    warm_up_unwinder();
     seat->listen(callback != nullptr ? Listener(listener) : Listener());
     return Status();
   });
@@ -150,14 +202,37 @@ int leasehold_has_feature(const leasehold_seat* seat, const char* name) {
 
 size_t leasehold_feature_value(const leasehold_seat* seat, const char* name, char* buffer,
                                size_t size) {
-  copy_text({}, buffer, size);
-  return looking_at(seat, [&](const SeatView& view) -> size_t {
-    const auto held = view.holding();
-    if (!held || name == nullptr || !held->features.contains(name)) {
-      return 0;
-    }
-    return copy_text(held->features.at(name), buffer, size);
+  return text_of(seat, buffer, size, [&](const Handle& handle) {
+    return name != nullptr ? holding_of(handle).features[name] : "";
   });
+}
+
+size_t leasehold_plan(const leasehold_seat* seat, char* buffer, size_t size) {
+  return text_of(seat, buffer, size, [](const Handle& each) { return holding_of(each).plan; });
+}
+
+size_t leasehold_customer(const leasehold_seat* seat, char* buffer, size_t size) {
+  return text_of(seat, buffer, size, [](const Handle& each) { return holding_of(each).customer; });
+}
+
+int64_t leasehold_valid_until(const leasehold_seat* seat) {
+  return looking_at(seat, [](const SeatView& view) -> int64_t {
+    const auto held = view.holding();
+    return held ? held->valid_until.value_or(Time::max()).time_since_epoch().count() : 0;
+  });
+}
+
+size_t leasehold_stop_reason(const leasehold_seat* seat, char* buffer, size_t size) {
+  return text_of(seat, buffer, size, std::mem_fn(&Handle::stop_reason));
+}
+
+size_t leasehold_seat_error_code(const leasehold_seat* seat, char* buffer, size_t size) {
+  return text_of(seat, buffer, size, [](const Handle& each) { return each.last_failure().code; });
+}
+
+size_t leasehold_seat_error_message(const leasehold_seat* seat, char* buffer, size_t size) {
+  return text_of(seat, buffer, size,
+                 [](const Handle& each) { return each.last_failure().message; });
 }
 
 size_t leasehold_warnings(const leasehold_seat* seat, leasehold_warning_callback callback,
@@ -175,8 +250,9 @@ size_t leasehold_warnings(const leasehold_seat* seat, leasehold_warning_callback
 
 size_t leasehold_status_json(const leasehold_seat* seat, char* buffer, size_t size) {
   copy_text({}, buffer, size);
-  return looking_at(
-      seat, [&](const SeatView& view) { return copy_text(view.to_json().dump(), buffer, size); });
+  return looking_at(seat, [&](const SeatView& view) {
+    return copy_text((is_usable(seat) ? seat->status() : view.to_json()).dump(), buffer, size);
+  });
 }
 
 leasehold_result leasehold_report_usage(leasehold_seat* seat, const char* metric, int64_t value,

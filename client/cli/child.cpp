@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <utility>
 
 #include "common/base/files.hpp"
 #include "common/base/text.hpp"
@@ -36,58 +37,28 @@ std::vector<std::string> environment_with(const std::map<std::string, std::strin
   return all;
 }
 
+// Much quicker than reading /proc.
+bool has_children() {
+  siginfo_t ignored{};
+  return waitid(P_ALL, 0, &ignored, WEXITED | WNOHANG | WNOWAIT) == 0;
+}
+
 }  // namespace
 
-Signals::Signals() {
-  sigemptyset(&held_);
-  for (const int number : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU,
-                           SIGPWR, SIGWINCH, SIGURG, SIGTSTP, SIGCONT, SIGCHLD}) {
-    sigaddset(&held_, number);
-  }
-  for (int number = SIGRTMIN; number <= SIGRTMAX; ++number) {
-    sigaddset(&held_, number);
-  }
-  sigset_t blocked = held_;
-  sigaddset(&blocked, SIGPIPE);  // a warning to a closed stderr must not end the wrapper
-  pthread_sigmask(SIG_BLOCK, &blocked, &original_mask_);
-  // With SIGCHLD ignored there would be no exit status to pass on.
-  struct sigaction usual {};
-  usual.sa_handler = SIG_DFL;
-  sigaction(SIGCHLD, &usual, &original_child_action_);
-}
-
-std::optional<siginfo_t> Signals::take(Milliseconds patience) const {
-  const timespec limit{patience.count() / 1000, patience.count() % 1000 * 1'000'000};
-  siginfo_t signal{};
-  return sigtimedwait(&held_, &signal, &limit) > 0 ? std::optional(signal) : std::nullopt;
-}
-
-void Signals::suffer(int number) {
-  sigset_t only;
-  sigset_t before;
-  sigemptyset(&only);
-  sigaddset(&only, number);
-  // Raised while it is held, so that with the terminal's own Ctrl-Z pending we stop only once.
-  raise(number);
-  pthread_sigmask(SIG_UNBLOCK, &only, &before);
-  pthread_sigmask(SIG_SETMASK, &before, nullptr);
-}
-
-bool Signals::is_fatal(int number) {
-  struct sigaction action {};
-  sigaction(number, nullptr, &action);
-  return action.sa_handler != SIG_IGN && number != SIGWINCH && number != SIGURG &&
-         number != SIGTSTP && number != SIGCONT && number != SIGCHLD;
-}
-
-void Signals::restore() const {
-  sigaction(SIGCHLD, &original_child_action_, nullptr);
-  pthread_sigmask(SIG_SETMASK, &original_mask_, nullptr);
-}
+Child::Child(pid_t process, bool covers_tree, std::set<pid_t> strangers)
+    : process_(process),
+      covers_tree_(covers_tree),
+      strangers_(std::move(strangers)),
+      lead_(process) {}
 
 Result<Child> Child::start(std::vector<std::string> command,
                            const std::map<std::string, std::string>& variables,
-                           const Signals& signals, bool tied) {
+                           const Signals& signals, Options options) {
+  std::set<pid_t> strangers;
+  for (const Process& each : has_children() ? descendants() : std::vector<Process>()) {
+    strangers.insert(each.id);
+  }
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
   std::vector<std::string> environment = environment_with(variables);
   const std::vector<char*> words = pointers_to(command);
   const std::vector<char*> entries = pointers_to(environment);
@@ -99,14 +70,14 @@ Result<Child> Child::start(std::vector<std::string> command,
   FileDescriptor writing(ends[1]);
   if (process == 0) {
     signals.restore();
-    prctl(PR_SET_PDEATHSIG, tied ? SIGTERM : 0);
+    prctl(PR_SET_PDEATHSIG, options.is_tied ? SIGTERM : 0);
     execvpe(words.front(), words.data(), entries.data());
     cause = errno;
     _exit(write(writing.get(), &cause, sizeof cause) > 0 ? 127 : 126);
   }
   writing = FileDescriptor();
   if (process > 0 && read(reading.get(), &cause, sizeof cause) <= 0) {
-    return Child(process);
+    return Child(process, options.covers_tree, std::move(strangers));
   }
   if (process > 0) {
     waitpid(process, nullptr, 0);
@@ -115,7 +86,25 @@ Result<Child> Child::start(std::vector<std::string> command,
               printable(command.front()), std::generic_category().message(cause));
 }
 
-void Child::send(int number) const { kill(process_, number); }
+std::vector<Process> Child::covered() const {
+  if (covers_tree_) {
+    return descendants(strangers_);
+  }
+  return {{.id = process_, .group = getpgid(process_)}};
+}
+
+void Child::send(int number) const {
+  // One that is being stopped may fork first, so that is repeated until nobody is new.
+  std::set<pid_t> told;
+  for (size_t before = SIZE_MAX; told.size() != before && (told.empty() || number == SIGSTOP);) {
+    before = told.size();
+    for (const Process& each : covered()) {
+      if (told.insert(each.id).second && !(number == SIGSTOP && each.is_stopped)) {
+        kill(each.id, number);
+      }
+    }
+  }
+}
 
 void Child::pass_on(const siginfo_t& signal) const {
   const int number = signal.si_signo;
@@ -124,25 +113,55 @@ void Child::pass_on(const siginfo_t& signal) const {
   // A hangup goes to a session's leader alone.
   const bool to_whole_group =
       from_keyboard_or_window || (number == SIGHUP && getsid(0) != getpid());
-  const bool has_it =
-      signal.si_code == SI_KERNEL && to_whole_group && getpgid(process_) == getpgrp();
-  if (number != SIGCHLD && !has_it && signal.si_pid != process_) {
-    send(number);
+  if (number == SIGCHLD || (signal.si_pid == process_ && !status_)) {
+    return;
+  }
+  for (const Process& each : covered()) {
+    const bool has_it = signal.si_code == SI_KERNEL && to_whole_group && each.group == getpgrp();
+    if (!has_it && each.id != signal.si_pid) {
+      kill(each.id, number);
+    }
   }
 }
 
-std::optional<int> Child::ending() const {
+std::optional<int> Child::ending() {
+  bool has_reaped = false;
   int status = 0;
-  if (waitpid(process_, &status, WNOHANG | WUNTRACED) != process_) {
+  for (pid_t id = 0; (id = waitpid(-1, &status, WNOHANG | WUNTRACED)) > 0;) {
+    if (WIFSTOPPED(status)) {
+      has_job_stop_ |= id == lead_ && WSTOPSIG(status) == SIGTSTP;
+      continue;
+    }
+    has_reaped = true;
+    strangers_.erase(id);
+    status_ = id == process_ && !status_ ? status : status_;
+  }
+  if (!status_ || !covers_tree_) {
+    return status_;
+  }
+  // Every descendant is below a child of this process, so the last to end is reaped here.
+  if (!has_reaped) {
     return std::nullopt;
   }
-  if (!WIFSTOPPED(status)) {
-    return status;
+  const std::vector<Process> left = covered();
+  if (left.empty()) {
+    return status_;
   }
-  if (WSTOPSIG(status) == SIGTSTP) {
-    Signals::suffer(SIGTSTP);
-  }
+  lead_ = left.front().id;
   return std::nullopt;
+}
+
+bool Child::take_job_stop() { return std::exchange(has_job_stop_, false); }
+
+std::string Child::uncovered() const {
+  std::vector<Process> others =
+      !covers_tree_ && has_children() ? descendants(strangers_) : std::vector<Process>();
+  std::erase_if(others, [&](const Process& each) { return each.id == process_ || each.is_zombie; });
+  if (others.empty()) {
+    return {};
+  }
+  return fmt::format("{} ({}){}", others.front().name, others.front().id,
+                     others.size() > 1 ? fmt::format(" and {} more", others.size() - 1) : "");
 }
 
 }  // namespace leasehold::client

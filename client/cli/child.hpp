@@ -1,63 +1,57 @@
 #pragma once
 
-#include <sys/types.h>
-
-#include <csignal>
 #include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "common/base/clock.hpp"
+#include "client/cli/processes.hpp"
+#include "client/cli/signals.hpp"
 #include "common/base/result.hpp"
 
 namespace leasehold::client {
 
-// Holds back the signals that are meant for the command, to be taken one by one. Make it before any
-// thread.
-class Signals {
- public:
-  Signals();
-
-  // Nothing if none came in time.
-  [[nodiscard]] std::optional<siginfo_t> take(Milliseconds patience) const;
-
-  // Does to this process what the signal would have done had it not been held back.
-  static void suffer(int number);
-  // True if it would have ended this process.
-  static bool is_fatal(int number);
-
-  // For a new child: puts back what this process was started with.
-  void restore() const;
-
- private:
-  sigset_t held_{};
-  sigset_t original_mask_{};
-  struct sigaction original_child_action_ {};
-};
-
 // The wrapped command. It stays in this process group, so it has the terminal as if run directly.
+// This process adopts its orphans, so that none of its descendants is lost from sight.
 class Child {
  public:
-  // The code is "not_found" or "cannot_run". A child that is `tied` gets SIGTERM if this process is
-  // killed.
+  struct Options {
+    bool is_tied = false;      // it gets SIGTERM if this process is killed
+    bool covers_tree = false;  // signals and the wait cover all its descendants
+  };
+
+  // The code is "not_found" or "cannot_run".
   static Result<Child> start(std::vector<std::string> command,
                              const std::map<std::string, std::string>& variables,
-                             const Signals& signals, bool tied);
+                             const Signals& signals, Options options);
 
   void send(int number) const;
 
   // Passes a signal on, unless the terminal has sent it to both.
   void pass_on(const siginfo_t& signal) const;
 
-  // The status as waitpid gives it, once it has ended. If job control has stopped it, this process
-  // stops too, so that the shell notices.
-  [[nodiscard]] std::optional<int> ending() const;
+  // The command's status as waitpid gives it, once all that is covered has ended.
+  [[nodiscard]] std::optional<int> ending();
+  // True once after job control has stopped it.
+  bool take_job_stop();
+
+  // The command, or once it has ended, one of the processes that it left.
+  [[nodiscard]] pid_t lead() const { return lead_; }
+
+  // Names its descendants that are not covered, such as "solver (4711) and 7 more"; empty if none.
+  [[nodiscard]] std::string uncovered() const;
 
  private:
-  explicit Child(pid_t process) : process_(process) {}
+  Child(pid_t process, bool covers_tree, std::set<pid_t> strangers);
+
+  [[nodiscard]] std::vector<Process> covered() const;
 
   pid_t process_;
+  bool covers_tree_;
+  std::set<pid_t> strangers_;  // children from before it, such as the shell's for 2> >(tee log)
+  pid_t lead_;
+  std::optional<int> status_;
+  bool has_job_stop_ = false;
 };
 
 }  // namespace leasehold::client

@@ -35,13 +35,22 @@ std::optional<crypto::PublicKey> trusted_root(cli::Settings& settings) {
 
 Result<Invocation> Invocation::read(cli::Arguments arguments) {
   LEASEHOLD_TRY(settings, cli::Settings::load(arguments, default_config_file()));
-  Invocation read{std::move(arguments), trusted_root(settings), settings.text("product"),
+  std::string product = settings.text("product");
+  choose_product(settings, product);
+  Invocation read{std::move(arguments), trusted_root(settings), std::move(product),
                   Preferences::read(settings)};
+  settings.accept_liftable(products_table);
   LEASEHOLD_CHECK(settings.finish());
   return read;
 }
 
 Result<Setup> Invocation::setup(const std::string& for_product) const {
+  if (for_product != product) {
+    cli::Arguments naming_it = arguments;
+    naming_it.values["product"] = {for_product};
+    LEASEHOLD_TRY(chosen, read(std::move(naming_it)));
+    return chosen.setup(for_product);
+  }
   if (!root) {
     return fail("usage", "the vendor's root key is needed: give vendor-root.pem as --vendor-key");
   }

@@ -5,9 +5,10 @@ int main(int argc, char** argv) {
   leasehold::cli::Program program{
       .name = "leasehold-seat",
       .summary = "Holds a license seat around any command, and borrows or activates licenses.",
-      .options = {{"server", "URL[,URL...]", "The site's license servers, tried in turn"},
+      .options = {{"server", "URL[,URL...]", "The site's license servers (default: as DNS says)"},
                   {"vendor-key", "PEM", "The vendor's public root, unless one is built in"},
                   {"product", "NAME", "The product"},
+                  {"user", "NAME", "Who you are, if the account is root or has no name"},
                   {"api-key-file", "FILE", "A file with the site's API key, if it needs one"},
                   {"ca-file", "PEM", "A certificate authority to trust for HTTPS"},
                   {"certificate-file", "PEM", "A client certificate, if the site needs one"},

@@ -1,13 +1,12 @@
 #include <sys/wait.h>
 #include <sysexits.h>
 
-#include <future>
-#include <set>
+#include <thread>
 
-#include "client/cli/child.hpp"
 #include "client/cli/commands.hpp"
 #include "client/cli/invocation.hpp"
-#include "client/core/seat.hpp"
+#include "client/cli/loss_guard.hpp"
+#include "client/cli/suspension.hpp"
 #include "common/base/time_text.hpp"
 
 namespace leasehold::client {
@@ -16,49 +15,6 @@ namespace {
 constexpr int exit_cannot_run = 126;
 constexpr int exit_not_found = 127;
 constexpr int exit_by_signal = 128;
-
-enum class OnLost { warn, pause, terminate };
-constexpr EnumNames<OnLost, 3> on_lost_name{{"warn", "pause", "terminate"}};
-
-struct LossPolicy {
-  OnLost action = OnLost::warn;
-  Seconds grace = Minutes(1);
-};
-
-Result<LossPolicy> read_loss_policy(const cli::Arguments& arguments) {
-  LossPolicy policy;
-  if (arguments.has("on-lost")) {
-    const auto action = on_lost_name.parse(arguments.text("on-lost"));
-    if (!action) {
-      return fail("usage", "--on-lost must be warn, pause or terminate");
-    }
-    policy.action = *action;
-  }
-  if (arguments.has("lost-grace")) {
-    const auto grace = parse_duration(arguments.text("lost-grace"));
-    if (!grace) {
-      return cli::as_usage(grace.error().within("--lost-grace"));
-    }
-    policy.grace = *grace;
-  }
-  return policy;
-}
-
-void announce(const Notice& notice) {
-  const std::string& message = notice.detail.message;
-  switch (notice.event) {
-    case Event::reconnecting:
-      return say(fmt::format("reconnecting: {}", message));
-    case Event::lost:
-      return say(fmt::format("the seat is lost, and is being asked for again: {}", message));
-    case Event::queued:
-      return say(fmt::format("waiting: {}", message));
-    case Event::restored:
-      return say(message);
-    case Event::read_only:
-      return;  // WarningLog says so, before even the shortest command can end
-  }
-}
 
 Result<int> exit_status_for(const Error& error) {
   const Trouble trouble = trouble_of(error);
@@ -93,66 +49,52 @@ std::optional<int> take_early_signals(const Signals& signals) {
   return std::nullopt;
 }
 
-// Says each warning when it first appears.
-class WarningLog {
- public:
-  void show(const SeatView& view) {
-    const auto held = view.holding();
-    if (!held) {
-      return;
-    }
-    std::vector<protocol::Warning> warnings = held->warnings;
-    if (view.mode() == protocol::Mode::read_only) {
-      warnings.push_back({"read_only", "The license is read-only."});
-    }
-    std::set<std::string> present;
-    for (const protocol::Warning& warning : warnings) {
-      present.insert(warning.code);
-      if (!shown_.contains(warning.code)) {
-        say("warning: " + warning.message);
-      }
-    }
-    shown_ = std::move(present);
-  }
-
- private:
-  std::set<std::string> shown_;
-};
+std::map<std::string, std::string> variables_for(const Holding& held) {
+  return {{"LEASEHOLD_SEAT_MODE", std::string(protocol::mode_name(held.mode))},
+          {"LEASEHOLD_SEAT_FEATURES", protocol::features_to_json(held.features).dump()},
+          {"LEASEHOLD_SEAT_PLAN", held.plan},
+          {"LEASEHOLD_SEAT_CUSTOMER", held.customer},
+          {"LEASEHOLD_SEAT_VALID_UNTIL", held.valid_until ? format_time(*held.valid_until) : ""}};
+}
 
 // Gives the command's status as waitpid does.
-int supervise(const Child& child, const Seat& seat, const Signals& signals,
-              const LossPolicy& policy, WarningLog& warnings) {
-  constexpr Milliseconds step{250};
-  // Timers stand still in sleep, so a laptop that wakes has its whole grace to find the network.
-  auto last_held = std::chrono::steady_clock::now();
-  bool acted = false;
+int supervise(Child& child, JobSeat& seat, const Signals& signals, const LossPolicy& policy,
+              const std::optional<StopWatcher>& watcher) {
+  LossGuard guard(policy, child);
+  std::optional<Suspension> suspension;
+  if (watcher) {
+    suspension.emplace(*watcher, child, seat, policy.grace);
+  }
   for (;;) {
-    if (const auto signal = signals.take(step)) {
+    const auto signal = signals.take(Signals::step);
+    if (signal && (!suspension || suspension->notice(*signal))) {
       child.pass_on(*signal);
-      if (acted && policy.action == OnLost::pause &&
-          (signal->si_signo == SIGCONT || Signals::is_fatal(signal->si_signo))) {
-        child.send(SIGCONT);  // a stopped command could not be interrupted
-        acted = false;
-        last_held = std::chrono::steady_clock::now();
-      }
+      guard.notice(signal->si_signo);
     }
     if (const auto status = child.ending()) {
       return *status;
     }
-    const SeatView view = seat.view();
-    warnings.show(view);
-    const auto now = std::chrono::steady_clock::now();
-    if (view.keeper.state() != Event::lost) {
-      last_held = now;
-      if (std::exchange(acted, false) && policy.action == OnLost::pause) {
-        child.send(SIGCONT);
-      }
-    } else if (!acted && policy.action != OnLost::warn && now - last_held >= policy.grace + step) {
-      acted = true;
-      const bool pauses = policy.action == OnLost::pause;
-      say(pauses ? "pausing the command until there is a seat" : "ending the command");
-      child.send(pauses ? SIGSTOP : SIGTERM);
+    if (suspension) {
+      suspension->check(guard.has_paused());
+    } else if (child.take_job_stop()) {
+      Signals::suffer(SIGTSTP);  // so that the shell notices
     }
+    if (!suspension || suspension->is_holding()) {
+      guard.check(seat.look());
+    }
+  }
+}
+
+// Those that got the same signal as the command are given a moment to end.
+void warn_of_leftovers(const Child& child) {
+  std::string others = child.uncovered();
+  for (int tries = 0; !others.empty() && tries < 4; ++tries) {
+    std::this_thread::sleep_for(Milliseconds(50));
+    others = child.uncovered();
+  }
+  if (!others.empty()) {
+    say(fmt::format(
+        "warning: the command has left {} running with no seat; --tree would cover them", others));
   }
 }
 
@@ -163,49 +105,49 @@ Result<int> run_with_seat(cli::Arguments arguments) {
   if (arguments.has("wait") && arguments.text("wait").empty()) {
     arguments.values["wait"] = {format_duration(protocol::max_term_days)};
   }
-  LEASEHOLD_TRY(policy, read_loss_policy(arguments));
+  LEASEHOLD_TRY(policy, LossPolicy::read(arguments));
   LEASEHOLD_TRY(invocation, Invocation::read(arguments));
   LEASEHOLD_TRY(setup, invocation.setup());
 
-  const Signals signals;
-  Notifier notifier;
-  Seat seat(std::move(setup), notifier.open(announce));
-  const auto give_up = [&](int signal) {
-    static_cast<void>(seat.release());
-    return exit_status_for_signal(signal);
-  };
-  auto acquiring = std::async(std::launch::async, [&] { return seat.acquire(); });
-  while (acquiring.wait_for(Milliseconds(50)) != std::future_status::ready) {
-    if (const auto signal = take_early_signals(signals)) {
-      return give_up(*signal);
-    }
-  }
-  const Status acquired = acquiring.get();
-  const SeatView view = seat.view();
-  WarningLog warnings;
-  warnings.show(view);
-  // As late as can be: the terminal will not repeat to the command what it sent before the start.
-  if (const auto signal = take_early_signals(signals)) {
-    return give_up(*signal);
-  }
-  if (!acquired) {
-    return exit_status_for(acquired.error());
+  const bool covers_tree = arguments.has("tree") || arguments.has("release-on-stop");
+  if (covers_tree && !can_see_processes()) {
+    return fail("usage", "--tree and --release-on-stop need /proc, mounted for this PID namespace");
   }
 
-  const Holding held = view.keeper.holding().value_or(Holding());
-  const auto child =
-      Child::start(arguments.trailing,
-                   {{"LEASEHOLD_SEAT_MODE", std::string(protocol::mode_name(held.mode))},
-                    {"LEASEHOLD_SEAT_FEATURES", protocol::features_to_json(held.features).dump()}},
-                   signals, policy.action == OnLost::terminate);
+  const Signals signals;
+  std::optional<StopWatcher> watcher;
+  // A trial has no seat to give up, and each new start would be a use.
+  if (arguments.has("release-on-stop") && !setup.want.trial) {
+    LEASEHOLD_TRY(started, StopWatcher::start());
+    watcher = started;
+  }
+  JobSeat seat(std::move(setup));
+  seat.ask();
+  std::optional<Status> acquired;
+  SeatView view;
+  while (!acquired) {
+    acquired = seat.outcome(Milliseconds(50));
+    view = seat.look();
+    // As late as can be: the terminal will not repeat to the command what it sent before the start.
+    if (const auto signal = take_early_signals(signals)) {
+      seat.give_up();
+      return exit_status_for_signal(*signal);
+    }
+  }
+  if (!*acquired) {
+    return exit_status_for(acquired->error());
+  }
+
+  auto child =
+      Child::start(arguments.trailing, variables_for(view.keeper.holding().value_or(Holding())),
+                   signals, {policy.action == OnLost::terminate, covers_tree});
   if (!child) {
     say(child.error().message);
     return child.error().code == "not_found" ? exit_not_found : exit_cannot_run;
   }
-  const int status = supervise(*child, seat, signals, policy, warnings);
-  if (const Status released = seat.release(); !released) {
-    say("the seat will be free when its lease ends: " + released.error().message);
-  }
+  const int status = supervise(*child, seat, signals, policy, watcher);
+  seat.give_up();
+  warn_of_leftovers(*child);
   return WIFSIGNALED(status) ? exit_status_for_signal(WTERMSIG(status)) : WEXITSTATUS(status);
 }
 
@@ -221,6 +163,9 @@ cli::Command run_command() {
                    cli::Option::Use::value_optional},
                   {"trial", "", "Start or continue this machine's trial, and take no seat"},
                   {"app-version", "TEXT", "The version to show to the site's admin"},
+                  {"tree", "", "Cover every process that the command starts, until the last ends"},
+                  {"release-on-stop", "",
+                   "Give the seat up while the job is suspended; implies --tree"},
                   {"on-lost", "ACTION", "warn (default), pause or terminate, if the seat is lost"},
                   {"lost-grace", "DURATION", "How long it may be lost before that (default 1m)"}},
       .examples = {"run --server http://licenses:7468 --vendor-key vendor-root.pem --product cad "

@@ -38,12 +38,12 @@ Result<std::vector<Json>> stored_here(const Invocation& invocation) {
     }
     return entries;
   }
-  LEASEHOLD_TRY(setup, invocation.setup(invocation.product));
+  LEASEHOLD_TRY(any, invocation.setup(invocation.product));
   for (const std::string_view file_kind : {borrow_file_kind, license_file_kind}) {
     for (const std::string& product : invocation.product.empty()
-                                          ? setup.stored_products(file_kind)
+                                          ? any.stored_products(file_kind)
                                           : std::vector{invocation.product}) {
-      setup.want.product = product;
+      LEASEHOLD_TRY(setup, invocation.setup(product));
       SiteSession site(setup);
       Line line;
       const auto entry =
@@ -104,8 +104,12 @@ Status show_status(const cli::Arguments& arguments) {
   LEASEHOLD_TRY(stored, stored_here(invocation));
   const bool can_run_alone = std::ranges::any_of(
       stored, [](const Json& entry) { return Fields(entry).text_or("mode") != "none"; });
-  const bool has_site = !invocation.preferences.servers.empty();
-  const auto site = has_site || stored.empty() ? site_status(invocation) : Json();
+  auto site = site_status(invocation);
+  // A machine that names no server, and finds none, may need none.
+  const bool has_site = site || !invocation.preferences.servers.empty();
+  if (!has_site && !stored.empty()) {
+    site = Json();
+  }
   const Json status = Json::object({{"stored", stored}, {"site", site ? *site : Json()}});
   if (site || !stored.empty()) {
     arguments.print(status, status_text(status));

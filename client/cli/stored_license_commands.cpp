@@ -24,15 +24,22 @@ std::function<Status(const cli::Arguments&)> with_invocation(Status (*work)(cons
 // The product is the one that was named, or else the one that is borrowed, or else empty.
 Result<Setup> setup_for_borrowed(const Invocation& invocation) {
   LEASEHOLD_TRY(setup, invocation.setup(invocation.product));
-  if (setup.want.product.empty()) {
-    const auto borrowed = setup.stored_products(borrow_file_kind);
-    if (borrowed.size() > 1) {
-      return fail("usage", "seats of {} are borrowed; name one as --product",
-                  printable(join(borrowed, ", ")));
-    }
-    setup.want.product = borrowed.empty() ? "" : borrowed.front();
+  if (!setup.want.product.empty()) {
+    return setup;
   }
-  return setup;
+  std::vector<std::string> borrowed;
+  for (const std::string& product : setup.stored_products(borrow_file_kind)) {
+    LEASEHOLD_TRY(each, invocation.setup(product));
+    // A machine that shares this home folder may have borrowed it.
+    if (SiteSession site(each); !Borrowing(each, site).session_id().empty()) {
+      borrowed.push_back(product);
+    }
+  }
+  if (borrowed.size() > 1) {
+    return fail("usage", "seats of {} are borrowed; name one as --product",
+                printable(join(borrowed, ", ")));
+  }
+  return invocation.setup(borrowed.empty() ? "" : borrowed.front());
 }
 
 Result<std::string> only_product_of_site(const Preferences& preferences) {
@@ -60,7 +67,9 @@ Status borrow_seat(const Invocation& invocation) {
   LEASEHOLD_TRY(setup, setup_for_borrowed(invocation));
   if (setup.want.product.empty()) {
     LEASEHOLD_TRY(product, only_product_of_site(setup.preferences));
-    setup.want.product = product;
+    LEASEHOLD_TRY(chosen, invocation.setup(product));
+    setup.want = chosen.want;
+    setup.preferences = chosen.preferences;
   }
   LEASEHOLD_TRY(held, Seat(setup).borrow(*length));
   const Uptime now = setup.uptime();

@@ -1,6 +1,7 @@
 #include "client/core/activation.hpp"
 
 #include "client/core/stopwatch.hpp"
+#include "client/core/stored_file.hpp"
 #include "common/base/build_info.hpp"
 #include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
@@ -21,12 +22,12 @@ Result<Activated> store_license(const Setup& setup, const protocol::DeviceAnswer
     return fail("wrong_product", "that key is for {}, and not for {}", printable(license.product),
                 setup.want.product);
   }
-  LEASEHOLD_CHECK(setup.state().write(setup.file_name(license_file_kind, license.product),
-                                      Json::object({{"product", license.product},
-                                                    {"key", key.text()},
-                                                    {"cloud", cloud_address(setup)},
-                                                    {"document", license.compact},
-                                                    {"stopwatch", watch.to_json()}})));
+  const StoredFile file(setup, license_file_kind, license.product, license.binding.machine_id);
+  LEASEHOLD_CHECK(file.write(Json::object({{"product", license.product},
+                                           {"key", key.text()},
+                                           {"cloud", cloud_address(setup)},
+                                           {"document", license.compact},
+                                           {"stopwatch", watch.to_json()}})));
   return Activated{license};
 }
 
@@ -84,7 +85,7 @@ Result<VendorReply> ask_vendor(const Setup& setup, const std::string& cloud,
 Result<Activated> activate(const Setup& setup, std::string_view typed_key, Line& line) {
   LEASEHOLD_TRY(key, protocol::LicenseKey::parse(typed_key));
   // Activating takes the license from any other machine, so find out first that it can be kept.
-  LEASEHOLD_CHECK(setup.state().check_writable());
+  LEASEHOLD_CHECK(setup.state().lock());
   LEASEHOLD_TRY(reply,
                 ask_vendor(setup, cloud_address(setup), key, line, setup.preferences.timeout));
   LEASEHOLD_TRY(activated, store_license(setup, reply.answer, key,
@@ -97,10 +98,12 @@ Result<std::string> request_activation(const Setup& setup, std::string_view type
   LEASEHOLD_TRY(key, protocol::LicenseKey::parse(typed_key));
   LEASEHOLD_TRY(machine_id, vendor_device_id(setup));
   // Asking again keeps the nonce, so that the reply to either file is taken.
-  LEASEHOLD_TRY(waiting,
-                setup.state().read_or_create(
-                    setup.file_name(request_file_kind, key.stored_hash()),
-                    Json::object({{"key", key.text()}, {"nonce", crypto::random_token()}})));
+  const StoredFile file(setup, request_file_kind, key.stored_hash(), machine_id);
+  if (file.peek() == Json()) {
+    LEASEHOLD_CHECK(
+        file.write(Json::object({{"key", key.text()}, {"nonce", crypto::random_token()}})));
+  }
+  const Json waiting = file.peek();
   return protocol::DeviceRequest{key.proof(), machine_id, Fields(waiting).text_or("nonce")}.file();
 }
 
@@ -115,6 +118,9 @@ Result<Activated> finish_activation(const Setup& setup, std::string_view reply_f
     const Json contents = file.value_or(Json());
     Fields waiting(contents);
     LEASEHOLD_TRY(key, protocol::LicenseKey::parse(waiting.text("key")));
+    if (waiting.text_or("device_id", machine_id) != machine_id) {
+      continue;
+    }
     const auto answer = protocol::read_device_reply_file(
         reply_file, setup.want.root, {key.stored_hash(), machine_id, waiting.text("nonce")});
     if (!answer) {

@@ -1,6 +1,8 @@
 #include "client/core/borrowing.hpp"
 
 #include "client/core/stopwatch.hpp"
+#include "client/platform/life_mark.hpp"
+#include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
 #include "common/crypto/digest.hpp"
 
@@ -20,15 +22,16 @@ Borrowing::Borrowing(const Setup& setup, SiteSession& site)
     : setup_(setup),
       site_(site),
       state_(setup.state()),
-      file_(setup.file_name(borrow_file_kind, setup.want.product)) {}
+      file_(setup, borrow_file_kind, setup.want.product, site.device_id()) {}
 
 std::string Borrowing::session_id() const {
-  const Json contents = state_.peek(file_);
+  const Json contents = file_.peek();
   return Fields(contents).text_or("session_id");
 }
 
 Result<std::optional<Holding>> Borrowing::holding() const {
-  LEASEHOLD_TRY(file, state_.read(file_));
+  const std::string name = file_.name();
+  LEASEHOLD_TRY(file, state_.read(name));
   if (!file || !Fields(*file).has("token")) {
     return std::optional<Holding>();
   }
@@ -37,10 +40,10 @@ Result<std::optional<Holding>> Borrowing::holding() const {
   const Stopwatch last = Stopwatch::read(stored.object("stopwatch"));
   const std::string nonce = stored.text("nonce");
   if (!stored.status()) {
-    return fail("damaged", "{} is damaged: {}", state_.path_of(file_),
+    return fail("damaged", "{} is damaged: {}", state_.path_of(name),
                 stored.status().error().message);
   }
-  if (stored.flag_or("returning", false)) {
+  if (stored.flag_or("returning", false) && !file_.is_anothers(*file)) {
     return fail("borrow_returned",
                 "the return of the borrowed seat was not confirmed; return it again");
   }
@@ -49,14 +52,22 @@ Result<std::optional<Holding>> Borrowing::holding() const {
       protocol::verify_lease(chain, setup_.want.root, {setup_.want.product, device_id, nonce});
   if (!lease || lease->token.kind != protocol::LeaseKind::borrowed) {
     return fail("unverifiable", "the borrowed seat in {} cannot be trusted: {}",
-                state_.path_of(file_), lease ? "it was never borrowed" : lease.error().message);
+                state_.path_of(name), lease ? "it was never borrowed" : lease.error().message);
   }
   const Stopwatch watch = last.advanced(setup_.machine);
+  // Nodes of one image have one device id. A machine may be renamed, and its folder may be
+  // restored, but with both changed this is a copy, whose runs the original could not count.
+  const int64_t folder = folder_number(setup_.preferences.state);
+  const bool has_moved = stored.integer_or("folder", folder) != folder;
+  if (has_moved && !last.host.empty() && last.host != watch.host) {
+    return fail("unverifiable", "the borrowed seat in {} is a copy of the one on {}",
+                state_.path_of(name), printable(last.host));
+  }
   const Milliseconds age = watch.age(lease->token.issued_at);
-  if (watch.is_worth_storing_over(last)) {
+  if (has_moved || watch.is_worth_storing_over(last)) {
     // A full disk must not take the seat away.
-    static_cast<void>(
-        state_.amend(file_, "nonce", nonce, Json::object({{"stopwatch", watch.to_json()}})));
+    static_cast<void>(state_.amend(
+        name, "nonce", nonce, Json::object({{"stopwatch", watch.to_json()}, {"folder", folder}})));
   }
   const Time end = lease->token.issued_at + lease->token.lifetime;
   const Milliseconds left = lease->token.lifetime - age;
@@ -78,7 +89,7 @@ Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_sessio
   }
   // A return that was not confirmed may still be on its way, and would free this borrow too if it
   // had the same session.
-  if (const Json stored = state_.peek(file_); Fields(stored).flag_or("returning", false)) {
+  if (const Json stored = file_.peek(); Fields(stored).flag_or("returning", false)) {
     if (const auto returned = give_back(line); !returned && returned.error().code != "denied") {
       return returned.error();
     }
@@ -89,26 +100,27 @@ Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_sessio
   const bool is_new = session.empty();
   if (is_new) {
     session = held_session.empty() ? crypto::random_token() : held_session;
-    LEASEHOLD_CHECK(state_.write(
-        file_, Json::object({{"product", setup_.want.product}, {"session_id", session}})));
+    LEASEHOLD_CHECK(
+        file_.write(Json::object({{"product", setup_.want.product}, {"session_id", session}})));
   }
   const auto grant =
       site_.validate({.session_id = session, .borrow_for = length}, site_.link().errand(line));
   if (!grant) {
     const Trouble trouble = trouble_of(grant.error());
     if (is_new && (trouble == Trouble::refused || trouble == Trouble::no_seat)) {
-      LEASEHOLD_CHECK(state_.remove(file_, "session_id", session));
+      LEASEHOLD_CHECK(state_.remove(file_.name(), "session_id", session));
     }
     return grant.error();
   }
   const Stopwatch watch = Stopwatch::start(setup_.machine, grant->asked_at);
-  LEASEHOLD_CHECK(state_.write(file_, Json::object({{"product", setup_.want.product},
-                                                    {"session_id", session},
-                                                    {"nonce", grant->nonce},
-                                                    {"token", grant->chain.token},
-                                                    {"entitlement", grant->chain.entitlement},
-                                                    {"keys", grant->chain.keys},
-                                                    {"stopwatch", watch.to_json()}})));
+  LEASEHOLD_CHECK(file_.write(Json::object({{"product", setup_.want.product},
+                                            {"session_id", session},
+                                            {"nonce", grant->nonce},
+                                            {"token", grant->chain.token},
+                                            {"entitlement", grant->chain.entitlement},
+                                            {"keys", grant->chain.keys},
+                                            {"folder", folder_number(setup_.preferences.state)},
+                                            {"stopwatch", watch.to_json()}})));
   const auto stored = holding();
   if (!stored) {
     return stored.error().within("the seat was borrowed, but check this machine's clock");
@@ -117,7 +129,7 @@ Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_sessio
 }
 
 void Borrowing::forget_if_over(Time site_time) const {
-  const Json contents = state_.peek(file_);
+  const Json contents = file_.peek();
   Fields stored(contents);
   const auto token = crypto::Jws::parse(stored.text_or("token"));
   if (!token) {
@@ -128,16 +140,17 @@ void Borrowing::forget_if_over(Time site_time) const {
   const Time end = protocol::read_numeric_date(claims, "exp");
   const Stopwatch watch = Stopwatch::read(stored.object("stopwatch")).advanced(setup_.machine);
   if (end <= site_time && watch.age(start) >= end - start) {
-    static_cast<void>(state_.remove(file_, "nonce", stored.text_or("nonce")));
+    static_cast<void>(state_.remove(file_.name(), "nonce", stored.text_or("nonce")));
   }
 }
 
 Status Borrowing::mark_returning(const std::string& session_id, bool returning) const {
-  return state_.amend(file_, "session_id", session_id, Json::object({{"returning", returning}}));
+  return state_.amend(file_.name(), "session_id", session_id,
+                      Json::object({{"returning", returning}}));
 }
 
 Result<bool> Borrowing::give_back(Line& line) {
-  LEASEHOLD_TRY(file, state_.read(file_));
+  LEASEHOLD_TRY(file, state_.read(file_.name()));
   if (!file) {
     return false;
   }
@@ -146,6 +159,9 @@ Result<bool> Borrowing::give_back(Line& line) {
   const auto usable = holding();
   if (!usable && usable.error().code == "unverifiable") {
     return usable.error();  // under another device id or root it may still work
+  }
+  if (file_.is_anothers(*file)) {
+    return false;
   }
   if (usable && *usable) {
     // A token that works is given up only before a site that proves that it holds the seat.
@@ -166,7 +182,7 @@ Result<bool> Borrowing::give_back(Line& line) {
     }
     return released.error();
   }
-  LEASEHOLD_CHECK(state_.remove(file_, "session_id", session));
+  LEASEHOLD_CHECK(state_.remove(file_.name(), "session_id", session));
   return true;
 }
 

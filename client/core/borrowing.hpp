@@ -1,6 +1,7 @@
 #pragma once
 
 #include "client/core/site_session.hpp"
+#include "client/core/stored_file.hpp"
 
 namespace leasehold::client {
 
@@ -35,7 +36,7 @@ class Borrowing {
   const Setup& setup_;
   SiteSession& site_;
   const StateFolder state_;
-  const std::string file_;
+  const StoredFile file_;
 };
 
 }  // namespace leasehold::client

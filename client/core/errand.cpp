@@ -2,30 +2,44 @@
 
 #include <algorithm>
 
+#include "client/platform/fork_gate.hpp"
+
 namespace leasehold::client {
+
+std::shared_ptr<http::Client> Line::connect(http::ClientOptions options, Milliseconds timeout) {
+  options.timeout = std::max(timeout, Milliseconds(1));  // to libcurl, 0 is no limit
+  options.connect_timeout = options.timeout;
+  options.around_wait = [](const std::function<void()>& wait) {
+    const Idle idle;
+    wait();
+  };
+  std::shared_ptr<http::Client> client(new http::Client(std::move(options)), [this](auto* done) {
+    const std::unique_ptr<http::Client> owned(done);
+    const std::lock_guard lock(mutex_);
+    under_way_.erase(done);
+  });
+  const std::lock_guard lock(mutex_);
+  under_way_.insert(client.get());
+  if (cut_) {
+    client->cancel();
+  }
+  return client;
+}
 
 Result<http::Answer> Line::send(http::ClientOptions options, Milliseconds timeout,
                                 const http::Call& call) {
-  options.timeout = std::max(timeout, Milliseconds(1));  // to libcurl, 0 is no limit
-  options.connect_timeout = options.timeout;
-  http::Client client(std::move(options));
-  const auto strike_off = [this](http::Client* done) {
-    const std::lock_guard lock(mutex_);
-    under_way_.erase(done);
-  };
-  const std::unique_ptr<http::Client, decltype(strike_off)> entry(&client, strike_off);
-  {
-    const std::lock_guard lock(mutex_);
-    if (cut_) {
-      return cut_error();
-    }
-    under_way_.insert(&client);
-  }
-  auto answer = client.send(call);
+  auto answer = connect(std::move(options), timeout)->send(call);
   return answer || !is_cut() ? std::move(answer) : cut_error();
 }
 
+std::optional<size_t> Line::first_to_answer(http::ClientOptions options, Milliseconds timeout,
+                                            const std::vector<std::string>& urls,
+                                            Milliseconds head_start) {
+  return connect(std::move(options), timeout)->first_to_answer(urls, head_start);
+}
+
 bool Line::pause(Milliseconds length) {
+  const Idle idle;
   std::unique_lock lock(mutex_);
   return !changed_.wait_for(lock, length, [this] { return cut_; });
 }

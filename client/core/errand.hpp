@@ -1,10 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <condition_variable>
 #include <mutex>
 #include <set>
 
+#include "client/platform/condition.hpp"
 #include "common/http/client.hpp"
 
 namespace leasehold::client {
@@ -16,6 +16,10 @@ class Line {
   // "cancelled".
   Result<http::Answer> send(http::ClientOptions options, Milliseconds timeout,
                             const http::Call& call);
+  // As http::Client's.
+  std::optional<size_t> first_to_answer(http::ClientOptions options, Milliseconds timeout,
+                                        const std::vector<std::string>& urls,
+                                        Milliseconds head_start);
   // False if the line was cut.
   bool pause(Milliseconds length);
   void cut();
@@ -24,8 +28,11 @@ class Line {
   static Error cut_error() { return {"cancelled", "the seat was released meanwhile"}; }
 
  private:
+  // A client that cut() reaches for as long as it lives.
+  std::shared_ptr<http::Client> connect(http::ClientOptions options, Milliseconds timeout);
+
   mutable std::mutex mutex_;
-  std::condition_variable changed_;
+  Condition changed_;
   bool cut_ = false;
   std::set<http::Client*> under_way_;
 };

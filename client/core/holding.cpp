@@ -8,13 +8,18 @@ namespace leasehold::client {
 
 Holding Holding::of(const protocol::VerifiedLease& lease, Uptime since) {
   const protocol::LeaseToken& token = lease.token;
+  const protocol::Terms& terms = lease.entitlement.terms;
   return {.kind = holding_kind_name.parse(protocol::lease_kind_name(token.kind))
                       .value_or(HoldingKind::floating),
           .mode = token.mode,
           .license_id = token.license_id,
           .lease_id = token.lease_id,
           .count = token.count,
-          .features = lease.entitlement.terms.features,
+          .counting = terms.counting,
+          .plan = terms.plan,
+          .customer = terms.org_id,
+          .valid_until = terms.valid_until,
+          .features = terms.features,
           .ends = since + token.lifetime};
 }
 
@@ -44,6 +49,9 @@ Json Holding::to_json(Uptime now) const {
        {"lease_id", text_or_null(lease_id)},
        {"server", text_or_null(server)},
        {"count", count},
+       {"plan", plan},
+       {"customer", customer},
+       {"valid_until", valid_until},
        {"expires_in",
         ends ? Json(std::chrono::floor<Seconds>(std::max(*ends - now, Uptime(0)))) : Json()},
        {"features", protocol::features_to_json(features)},

@@ -21,6 +21,10 @@ struct Holding {
   std::string lease_id;
   std::string server;
   int64_t count = 1;
+  protocol::Counting counting = protocol::Counting::device;
+  std::string plan;
+  std::string customer;
+  std::optional<Time> valid_until;  // the license's end, if it has one
   protocol::Features features;
   std::vector<protocol::Warning> warnings;
   Json trial;

@@ -1,6 +1,9 @@
 #include "client/core/keeper.hpp"
 
 #include <algorithm>
+#include <utility>
+
+#include "common/base/text.hpp"
 
 namespace leasehold::client {
 namespace {
@@ -48,10 +51,19 @@ std::optional<Notice> Keeper::failed(const Error& error, Uptime now, Seconds lif
   silences_ = is_silence ? std::min(silences_ + 1, most_doublings) : 0;
   const bool refusal_stands = is_silence && silences_ <= silences_of_a_slow_site && problem_ &&
                               problem_->code != error.code;
-  const Error problem =
-      refusal_stands ? *problem_
-                     : Error{error.code == "queued" ? "no_seats" : error.code, error.message};
+  Error problem = refusal_stands ? *problem_ : error;
+  problem.code = problem.code == "queued" ? "no_seats" : problem.code;
   problem_ = problem;
+  if (error.code == "released_by_admin") {
+    holding_.reset();
+    next_try_ = now + admin_release_pause;
+    state_ = Event::lost;
+    return Notice{
+        Event::lost,
+        problem_.emplace(
+            fail(error.code, "the site's admin released the seat; it will be asked for again in {}",
+                 count_of(admin_release_pause.count(), "minute")))};
+  }
   // A stored license fails only for being returned, ended or refused over the vendor's signature.
   if (holding_ && holding_->is_stored()) {
     holding_.reset();

@@ -13,6 +13,9 @@ enum class Event { reconnecting, read_only, lost, restored, queued };
 inline constexpr EnumNames<Event, 5> event_name{
     {"reconnecting", "read_only", "lost", "restored", "queued"}};
 
+// How long a holder stays off a seat that an admin released, which was done to make room.
+inline constexpr Minutes admin_release_pause{5};
+
 struct Notice {
   Event event;
   Error detail;  // a stable code, and a sentence for the user
@@ -24,8 +27,8 @@ class Keeper {
  public:
   [[nodiscard]] std::optional<Notice> granted(Holding holding, Uptime now);
 
-  // A failure takes nothing away that a site has signed: the lease runs to its end. `lifetime` is
-  // that of the last lease, and `jitter` is from 0 to 1.
+  // A failure takes nothing away that a site has signed: the lease runs to its end, unless an admin
+  // has released it. `lifetime` is that of the last lease, and `jitter` is from 0 to 1.
   [[nodiscard]] std::optional<Notice> failed(const Error& error, Uptime now, Seconds lifetime,
                                              double jitter);
   void try_again_at(Uptime when) { next_try_ = when; }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/base/encoding.hpp"
+#include "common/base/network.hpp"
 #include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
 
@@ -32,6 +33,8 @@ std::string Machine::machine_id() const {
 
 std::string Machine::boot_id() const { return read_id(root + "/proc/sys/kernel/random/boot_id"); }
 
+std::string Machine::host_name() const { return leasehold::host_name(); }
+
 Result<std::string> device_id_for(std::string_view app, const Machine& machine,
                                   const std::string& configured, const StateFolder& state) {
   // Servers remember devices, so none of this may change.
@@ -52,13 +55,16 @@ Result<std::string> device_id_for(std::string_view app, const Machine& machine,
   return to_hex(crypto::hmac_sha256(secret, fmt::format("leasehold:{}", app)).substr(0, 16));
 }
 
-std::string account_name() {
+std::string user_name(const std::string& configured) {
+  if (getuid() == 0 && !configured.empty()) {
+    return configured;
+  }
   passwd entry{};
   passwd* found = nullptr;
   std::vector<char> buffer(16 * 1024);
   getpwuid_r(getuid(), &entry, buffer.data(), buffer.size(), &found);
-  // An account with no name is left unnamed: a site that counts users then counts its device.
-  return found != nullptr ? printable(found->pw_name).substr(0, max_name_bytes) : "";
+  // With no name at all, a site that counts users counts the device.
+  return found != nullptr ? printable(found->pw_name).substr(0, max_name_bytes) : configured;
 }
 
 std::string system_name() {

@@ -16,6 +16,7 @@ struct Machine {
   [[nodiscard]] std::string machine_id() const;
   // Differs after each start of the machine; empty if it cannot be read.
   [[nodiscard]] std::string boot_id() const;
+  [[nodiscard]] std::string host_name() const;
 };
 
 // What a server knows this machine by: a keyed hash for one `app`, which tells nothing of the
@@ -26,8 +27,9 @@ struct Machine {
 Result<std::string> device_id_for(std::string_view app, const Machine& machine,
                                   const std::string& configured, const StateFolder& state);
 
-// The name of the account that this process runs as.
-std::string account_name();
+// The name of the account that this process runs as. `configured` takes its place only if that is
+// root or has no name, as in a container; elsewhere it would let anyone pass for another.
+std::string user_name(const std::string& configured);
 
 // Such as "Linux 6.1.0 x86_64".
 std::string system_name();

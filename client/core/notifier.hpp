@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <memory>
-#include <thread>
 
 #include "client/core/keeper.hpp"
 
@@ -11,10 +10,7 @@ namespace leasehold::client {
 // What it throws is dropped.
 using Listener = std::function<void(const Notice&)>;
 
-// Starts a thread that takes none of the app's signals.
-std::thread start_quiet_thread(std::function<void()> work);
-
-// Calls listeners one at a time and in order, on a thread of its own, so that one which shows a
+// Calls listeners one at a time and in order, as a Chore, so that one which shows a
 // dialog holds up no renewal. Only stop() ever waits for a call.
 class Notifier {
   struct Mailbox;
@@ -44,7 +40,7 @@ class Notifier {
   void stop();
 
  private:
-  std::shared_ptr<Mailbox> mailbox_;  // the thread may outlive this
+  std::shared_ptr<Mailbox> mailbox_;  // a call may outlive this
 };
 
 }  // namespace leasehold::client

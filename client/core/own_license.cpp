@@ -1,6 +1,7 @@
 #include "client/core/own_license.hpp"
 
 #include "client/core/stopwatch.hpp"
+#include "client/core/stored_file.hpp"
 #include "common/base/time_text.hpp"
 
 namespace leasehold::client {
@@ -25,10 +26,7 @@ struct OwnLicense::Stored {
   }
 };
 
-OwnLicense::OwnLicense(const Setup& setup)
-    : setup_(setup),
-      state_(setup.state()),
-      file_(setup.file_name(license_file_kind, setup.want.product)) {}
+OwnLicense::OwnLicense(const Setup& setup) : setup_(setup), state_(setup.state()) {}
 
 Result<OwnLicense::Stored> OwnLicense::verify(const Json& file) const {
   Fields fields(file);
@@ -88,6 +86,9 @@ Holding OwnLicense::describe(const protocol::DeviceLicense& license, Time now) c
                .mode = license.mode_at(now),
                .license_id = license.license_id,
                .count = setup_.want.count,  // it covers the whole machine
+               .plan = license.plan,
+               .customer = license.org_id,
+               .valid_until = license.valid_until,
                .features = license.features,
                .renew_at = uptime + license_check_interval,
                .aftermath = protocol::Mode::read_only};
@@ -114,6 +115,12 @@ Holding OwnLicense::describe(const protocol::DeviceLicense& license, Time now) c
 }
 
 Result<std::optional<Holding>> OwnLicense::holding(Line& line) {
+  // Most machines have none, and then need no device id either.
+  if (state_.names(setup_.file_prefix(license_file_kind)).empty()) {
+    return std::optional<Holding>();
+  }
+  LEASEHOLD_TRY(machine_id, vendor_device_id(setup_));
+  file_ = StoredFile(setup_, license_file_kind, setup_.want.product, machine_id).name();
   LEASEHOLD_TRY(file, state_.read(file_));
   if (!file) {
     return std::optional<Holding>();

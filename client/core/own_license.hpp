@@ -23,7 +23,7 @@ class OwnLicense {
 
   const Setup& setup_;
   const StateFolder state_;
-  const std::string file_;
+  std::string file_;  // as last read
 
   Uptime next_refresh_{0};
   std::string refresh_failure_;

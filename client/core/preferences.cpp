@@ -1,5 +1,6 @@
 #include "client/core/preferences.hpp"
 
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 
@@ -58,10 +59,60 @@ http::ClientOptions read_http_options(cli::Settings& settings) {
   return options;
 }
 
+// Splits at each colon that has an optional port and an at sign after it.
+std::vector<std::string_view> split_flexnet_path(std::string_view text) {
+  std::vector<std::string_view> parts;
+  size_t start = 0;
+  for (size_t colon = 0; text.find("://") == std::string_view::npos && colon < text.size();
+       ++colon) {
+    const size_t after =
+        text[colon] == ':' ? text.find_first_not_of("0123456789 ", colon + 1) : text.size();
+    // A colon with nothing after it is what "$SERVERS:$MORE" leaves.
+    if (text[colon] == ':' &&
+        (after < text.size() ? text[after] == '@' : trim(text.substr(colon + 1)).empty())) {
+      parts.push_back(text.substr(start, colon - start));
+      start = colon + 1;
+    }
+  }
+  parts.push_back(text.substr(start));
+  return parts;
+}
+
 }  // namespace
+
+Result<std::vector<std::string>> parse_servers(std::string_view text) {
+  std::vector<std::string> servers;
+  for (const std::string_view path : split(text, ';')) {
+    for (const std::string_view part : split_flexnet_path(path)) {
+      if (!trim(part).empty()) {
+        LEASEHOLD_TRY(server, parse_server(part));
+        servers.push_back(server);
+      }
+    }
+  }
+  return servers;
+}
+
+void choose_product(cli::Settings& settings, const std::string& product) {
+  const std::string table = fmt::format("{}.{}", products_table, product);
+  const std::vector<std::string> own = settings.children(table);
+  const auto has = [&](const char* key) { return std::ranges::count(own, key) > 0; };
+  // A key that is meant for one vendor's server does not go to another's.
+  if (has("server") || has("api_key_file")) {
+    settings.drop("api_key");
+    settings.drop("api_key_file");
+  }
+  if (has("proxy_password_file")) {
+    settings.drop("proxy_password");
+  }
+  settings.lift(table);
+}
 
 Result<std::string> parse_server(std::string_view text) {
   std::string address(trim(text));
+  if (address.starts_with('@')) {
+    address.insert(0, std::to_string(build_info::site_port()));
+  }
   if (address.find("://") == std::string::npos) {
     const auto parts = split(address, '@');
     if (parts.size() == 2 && parse_integer(parts[0])) {
@@ -105,6 +156,7 @@ Result<Want> Want::read(const crypto::PublicKey& root, const std::string& produc
 
 Preferences Preferences::read(cli::Settings& settings) {
   Preferences read{
+      .discover = settings.flag("discover", true),
       .license_id = settings.text("license_id"),
       .api_key = std::string(trim(settings.secret("api_key"))),
       .http = read_http_options(settings),
@@ -112,14 +164,18 @@ Preferences Preferences::read(cli::Settings& settings) {
       .wait = settings.duration("wait", Seconds(0), Seconds(0), protocol::max_term_days),
       .state = absolute_path(settings.path("state", default_state_folder())),
       .device_id = std::string(trim(settings.text("device_id"))),
+      .user = std::string(trim(settings.text("user"))),
       .cloud = settings.text("cloud"),
       .allow_http = settings.flag("allow_http", false)};
   for (const std::string& text : settings.list("server")) {
-    if (const auto server = parse_server(text)) {
-      read.servers.push_back(*server);
+    if (const auto servers = parse_servers(text)) {
+      read.servers.insert(read.servers.end(), servers->begin(), servers->end());
     } else {
-      settings.reject("server", server.error().message);
+      settings.reject("server", servers.error().message);
     }
+  }
+  if (const Status name = check_name("it", read.user); !name) {
+    settings.reject("user", name.error().message);
   }
   if (printable(read.api_key) != read.api_key) {
     settings.reject("api_key", "must be one line of text");

@@ -1,16 +1,16 @@
 #include "client/core/seat.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "client/core/parting.hpp"
+#include "client/platform/fork_gate.hpp"
+#include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
 
 namespace leasehold::client {
 namespace {
 
-// Timers stand still while the machine sleeps, so the clock is looked at this often.
-constexpr Milliseconds longest_nap{1000};
-// An app that is closing is not kept for long.
-constexpr Seconds release_timeout{4};
 constexpr Seconds retry_pause{2};
 
 // What must differ for a reason to wait to be told again. A network error has timings in it.
@@ -38,7 +38,12 @@ Json SeatView::to_json() const {
 }
 
 Seat::Seat(Setup setup, Notifier::Channel events)
-    : setup_(std::move(setup)), events_(std::move(events)), supply_(setup_) {}
+    : setup_(std::move(setup)),
+      site_name_("site " + join(setup_.preferences.servers, " ")),
+      events_(std::move(events)),
+      supply_(setup_),
+      renewal_([this] { keep(); }, site_name_),
+      expiry_([this] { look_at_clock(); }) {}
 
 Seat::~Seat() {
   try {
@@ -46,6 +51,22 @@ Seat::~Seat() {
   } catch (const std::exception&) {
     // The lease runs out by itself.
   }
+}
+
+std::unique_lock<std::mutex> Seat::lock_supply() {
+  const Idle idle;
+  return std::unique_lock(supply_mutex_);
+}
+
+// With mutex_ held.
+Status Seat::plan() {
+  if (!is_kept_) {
+    return {};
+  }
+  const Uptime now = setup_.uptime();
+  LEASEHOLD_CHECK(renewal_.run_in(keeper_.next_try() - now));
+  const auto end = keeper_.live_until(now);
+  return end ? expiry_.run_in(*end - now) : Status();
 }
 
 void Seat::tell(std::optional<Notice> notice) {
@@ -59,7 +80,7 @@ Result<Holding> Seat::wait_for_holding(Uptime start, Uptime deadline) {
   std::string last_told;
   Seconds denial_pause = retry_pause;
   for (bool is_first = true;; is_first = false) {
-    std::unique_lock lock(supply_mutex_);
+    auto lock = lock_supply();
     Errand errand = supply_.site().link().errand(line_);
     errand.deadline = std::min(errand.deadline, deadline);
     auto held = supply_.obtain(preferences.wait > Seconds(0), errand);
@@ -78,7 +99,7 @@ Result<Holding> Seat::wait_for_holding(Uptime start, Uptime deadline) {
     const Trouble trouble = trouble_of(error);
     if (left <= Milliseconds(0) ||
         (trouble != Trouble::no_seat && trouble != Trouble::unreachable)) {
-      return Error{queued ? "no_seats" : error.code, error.message};
+      return queued ? Error{"no_seats", error.message} : error;
     }
     const std::string gist = gist_of(error);
     if (preferences.wait > Seconds(0) && std::exchange(last_told, gist) != gist) {
@@ -110,39 +131,41 @@ Status Seat::acquire() {
     }
     return held.error();
   }
+  note_answer(site_name_);
   const std::lock_guard lock(mutex_);
   if (line_.is_cut()) {
     return Line::cut_error();
   }
   tell(keeper_.granted(std::move(*held), setup_.uptime()));
-  if (!renewer_.joinable()) {
-    renewer_ = start_quiet_thread([this] { keep(); });
-  }
-  return {};
+  is_kept_ = true;
+  return plan();
+}
+
+// True if a renewal is due.
+bool Seat::look_at_clock() {
+  const Busy busy;
+  const std::lock_guard lock(mutex_);
+  const Uptime now = setup_.uptime();
+  tell(keeper_.tick(now));
+  plan().or_throw();
+  return now >= keeper_.next_try();
 }
 
 void Seat::keep() {
-  for (Milliseconds nap{0}; line_.pause(nap);) {
-    try {
-      std::unique_lock lock(mutex_);
-      const Uptime now = setup_.uptime();
-      tell(keeper_.tick(now));
-      const Uptime due = keeper_.next_try();
-      nap = std::clamp(std::min(due, keeper_.live_until(now).value_or(due)) - now, Milliseconds(0),
-                       longest_nap);
-      lock.unlock();
-      if (now >= due) {
-        renew();
-      }
-    } catch (const std::exception& fault) {
-      const std::lock_guard lock(mutex_);
-      tell(keeper_.failed({"internal", fault.what()}, setup_.uptime(), Seconds(0), 0));
+  const Busy busy;
+  try {
+    if (look_at_clock()) {
+      renew();
     }
+  } catch (const std::exception& fault) {
+    const std::lock_guard lock(mutex_);
+    tell(keeper_.failed({"internal", fault.what()}, setup_.uptime(), Seconds(0), 0));
+    plan().or_throw();
   }
 }
 
 void Seat::renew() {
-  const std::lock_guard supply_lock(supply_mutex_);
+  const auto supply_lock = lock_supply();
   Errand errand = supply_.site().link().errand(line_);
   const SeatView before = view();
   errand.patience = before.keeper.patience(supply_.lifetime(), errand.patience);
@@ -157,34 +180,42 @@ void Seat::renew() {
     return;
   }
   if (held) {
+    note_answer(site_name_);
     tell(keeper_.granted(std::move(*held), now));
-    return;
+  } else {
+    tell(keeper_.failed(held.error(), now, supply_.lifetime(), crypto::random_fraction()));
   }
-  tell(keeper_.failed(held.error(), now, supply_.lifetime(), crypto::random_fraction()));
-  if (held.error().code == "queued") {
+  if (!held && held.error().code == "queued") {
     keeper_.try_again_at(now + supply_.queue_pause());
   }
+  plan().or_throw();
 }
 
 Status Seat::release_supply(Uptime deadline) {
-  const std::lock_guard supply_lock(supply_mutex_);
+  const auto supply_lock = lock_supply();
   Line last_word;
-  Errand errand = supply_.site().link().errand(last_word).cut_to(setup_.uptime(), release_timeout);
-  errand.deadline = std::min(errand.deadline, deadline);
-  return supply_.release(errand);
+  const Uptime start = setup_.uptime();
+  Errand errand = supply_.site().link().errand(last_word).cut_to(start, parting_time);
+  errand.deadline = std::min({errand.deadline, deadline, parting_deadline(site_name_, start)});
+  Status released = supply_.release(errand);
+  if (!released && setup_.uptime() - start >= Seconds(1)) {
+    note_silence(site_name_, start);
+  }
+  return released;
+}
+
+void Seat::interrupt() {
+  line_.cut();
+  events_.close();
 }
 
 Status Seat::release() {
-  line_.cut();
-  events_.close();
+  interrupt();
+  renewal_.stop();
+  expiry_.stop();
   std::unique_lock lock(mutex_);
-  std::thread renewer = std::move(renewer_);
-  lock.unlock();
-  if (renewer.joinable()) {
-    renewer.join();
-  }
-  lock.lock();
   keeper_ = Keeper();
+  is_kept_ = false;
   lock.unlock();
   return release_supply(Uptime::max());
 }
@@ -208,20 +239,22 @@ Status Seat::check() const {
 void Seat::renew_soon() {
   const std::lock_guard lock(mutex_);
   keeper_.try_again_at(setup_.uptime());
+  plan().or_throw();
 }
 
 Result<Holding> Seat::borrow(Seconds length) {
-  const std::lock_guard supply_lock(supply_mutex_);
+  const auto supply_lock = lock_supply();
   LEASEHOLD_TRY(held, supply_.borrow(length, line_));
   const std::lock_guard lock(mutex_);
-  if (renewer_.joinable()) {
+  if (is_kept_) {
     tell(keeper_.granted(held, setup_.uptime()));
   }
+  LEASEHOLD_CHECK(plan());
   return held;
 }
 
 Result<bool> Seat::give_back() {
-  std::unique_lock supply_lock(supply_mutex_);
+  auto supply_lock = lock_supply();
   auto returned = supply_.give_back(line_);
   supply_lock.unlock();
   if (view().keeper.holding()) {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <mutex>
-#include <thread>
 
+#include "client/core/chore.hpp"
 #include "client/core/notifier.hpp"
 #include "client/core/supply.hpp"
 
@@ -35,6 +35,11 @@ class Seat {
   // Fails if the site could not be told; the seat is then free once its lease ends. It does not
   // wait for the listener.
   Status release();
+  // The first half of that: ends every call and wait, and returns at once.
+  void interrupt();
+
+  // The same for all seats that have the same servers.
+  [[nodiscard]] const std::string& site_name() const { return site_name_; }
 
   [[nodiscard]] SeatView view() const;
   // Why a seat that was acquired is not in force now.
@@ -51,11 +56,15 @@ class Seat {
  private:
   Result<Holding> wait_for_holding(Uptime start, Uptime deadline);
   Status release_supply(Uptime deadline);
+  std::unique_lock<std::mutex> lock_supply();
+  Status plan();
+  bool look_at_clock();
   void keep();
   void renew();
   void tell(std::optional<Notice> notice);
 
   const Setup setup_;
+  const std::string site_name_;
   Line line_;
   Notifier::Channel events_;
 
@@ -64,7 +73,10 @@ class Seat {
 
   mutable std::mutex mutex_;
   Keeper keeper_;
-  std::thread renewer_;
+  bool is_kept_ = false;
+
+  Chore renewal_;
+  Chore expiry_;  // so that a loss is told on time, while renewals wait for the site
 };
 
 }  // namespace leasehold::client

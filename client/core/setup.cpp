@@ -1,14 +1,13 @@
 #include "client/core/setup.hpp"
 
+#include <set>
+
 #include "common/base/encoding.hpp"
 #include "common/crypto/digest.hpp"
 
 namespace leasehold::client {
-namespace {
 
 std::string short_hash(std::string_view text) { return to_hex(crypto::sha256(text).substr(0, 8)); }
-
-}  // namespace
 
 std::string Setup::file_prefix(std::string_view kind) const {
   return fmt::format("{}-{}-", kind, short_hash(want.root.id()));
@@ -19,14 +18,14 @@ std::string Setup::file_name(std::string_view kind, std::string_view subject) co
 }
 
 std::vector<std::string> Setup::stored_products(std::string_view kind) const {
-  std::vector<std::string> products;
+  std::set<std::string> products;
   for (const std::string& name : state().names(file_prefix(kind))) {
     const Json contents = state().peek(name);
     if (std::string product = Fields(contents).text_or("product"); !product.empty()) {
-      products.push_back(std::move(product));
+      products.insert(std::move(product));
     }
   }
-  return products;
+  return {products.begin(), products.end()};
 }
 
 }  // namespace leasehold::client

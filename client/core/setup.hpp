@@ -6,6 +6,9 @@
 
 namespace leasehold::client {
 
+// Any text, as part of a file's name.
+std::string short_hash(std::string_view text);
+
 // The fixed facts behind one seat.
 struct Setup {
   Want want;
@@ -14,6 +17,7 @@ struct Setup {
 
   [[nodiscard]] StateFolder state() const { return StateFolder(preferences.state); }
   [[nodiscard]] Uptime uptime() const { return machine.clock.uptime(); }
+  [[nodiscard]] std::string user() const { return user_name(preferences.user); }
 
   // "KIND-VENDOR-", with which this vendor's files of one kind begin.
   [[nodiscard]] std::string file_prefix(std::string_view kind) const;

@@ -48,12 +48,10 @@ struct SiteLink::Attempt {
 };
 
 SiteLink::SiteLink(const Preferences& preferences, const Clock& clock)
-    : preferences_(preferences), clock_(clock), order_(preferences.servers) {}
+    : preferences_(preferences), clock_(clock), servers_(preferences, clock) {}
 
 Errand SiteLink::errand(Line& line) const {
-  const Milliseconds timeout = preferences_.timeout;
-  const auto servers = static_cast<int64_t>(preferences_.servers.size());
-  return {line, clock_.uptime() + timeout, servers <= 1 ? timeout : timeout / (servers + 1)};
+  return {line, clock_.uptime() + preferences_.timeout, preferences_.timeout};
 }
 
 std::string SiteLink::leader_address(const std::string& named) const {
@@ -61,9 +59,27 @@ std::string SiteLink::leader_address(const std::string& named) const {
   if (!address || named.find("://") == std::string::npos) {
     return {};
   }
-  const bool secure = std::ranges::any_of(
-      preferences_.servers, [](const std::string& each) { return each.starts_with("https:"); });
-  return secure && address->starts_with("http:") ? "https" + address->substr(4) : *address;
+  return servers_.has_https() && address->starts_with("http:") ? "https" + address->substr(4)
+                                                               : *address;
+}
+
+Error SiteLink::refusal_in(Fields& answer, const std::string& reason) const {
+  const auto text = [&](std::string_view name, std::string_view fallback = {}) {
+    return printable(answer.text_or(name, fallback).substr(0, 2048));
+  };
+  Error error{reason, text("message", reason), text("vendor_reason")};
+  if (!error.vendor_reason.empty()) {
+    error.message += " The reason given: " + error.vendor_reason;
+  }
+  if (reason == "lease_lost" && text("cause") == "released_by_admin") {
+    error.code = "released_by_admin";
+  }
+  if (reason == "unauthorized" && !servers_.is_configured()) {
+    error.message += named(
+        "; a server that was found in DNS is sent no API key, so name it in LEASEHOLD_SERVER or {}",
+        default_config_file());
+  }
+  return error;
 }
 
 SiteLink::Attempt SiteLink::ask_one(const std::string& server, const SiteCall& call,
@@ -73,7 +89,7 @@ SiteLink::Attempt SiteLink::ask_one(const std::string& server, const SiteCall& c
     request.method = "POST";
     request.body = call.body.dump();
   }
-  if (!preferences_.api_key.empty()) {
+  if (!preferences_.api_key.empty() && servers_.is_configured()) {
     request.headers.emplace_back("Authorization", "Bearer " + preferences_.api_key);
   }
   const Uptime asked_at = clock_.uptime();
@@ -100,26 +116,21 @@ SiteLink::Attempt SiteLink::ask_one(const std::string& server, const SiteCall& c
   if (reason == "queued" && call.queued) {
     call.queued(server, Seconds(fields.integer_or("retry_in", 1, 1, 60)));
   }
-  return {Error{reason, printable(fields.text_or("message", reason).substr(0, 2048))},
+  return {refusal_in(fields, reason),
           reason == "standby" ? leader_address(fields.text_or("leader")) : ""};
 }
 
 Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
-  std::deque<std::string> waiting;
-  {
-    const std::lock_guard lock(mutex_);
-    waiting.assign(order_.begin(), order_.end());
-  }
-  if (waiting.empty()) {
-    return fail("config",
-                "no license server is set, and no license is stored here; name one in "
-                "LEASEHOLD_SERVER or {}",
-                default_config_file());
-  }
+  LEASEHOLD_CHECK(servers_.locate(errand));
   Errand each = errand;
+  if (const int64_t count = servers_.count(); count > 1) {
+    each.patience = std::min(each.patience, Milliseconds(preferences_.timeout) / (count + 1));
+  }
+  const std::vector<std::string> order = servers_.in_order(each);
+  std::deque<std::string> waiting(order.begin(), order.end());
   if (call.tell_all) {
     each.patience =
-        std::min(errand.patience, (errand.deadline - clock_.uptime()) / std::ssize(waiting));
+        std::min(each.patience, (errand.deadline - clock_.uptime()) / std::ssize(waiting));
   }
   std::set<std::string> asked{call.except};
   std::optional<SiteReply> reply;
@@ -131,12 +142,12 @@ Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
       continue;
     }
     Attempt attempt = ask_one(server, call, each);
-    if (attempt.outcome && call.tell_all) {
+    if (attempt.outcome && call.tell_all && !(call.is_enough && call.is_enough(*attempt.outcome))) {
       reply = std::move(*attempt.outcome);
       continue;
     }
     if (attempt.outcome) {
-      put_first(server);
+      servers_.put_first(server);
       return std::move(attempt.outcome);
     }
     const Error& refusal = attempt.outcome.error();
@@ -149,15 +160,18 @@ Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
       return refusal;
     }
     if (trouble == Trouble::unreachable || trouble == Trouble::unverifiable) {
-      put_last(server);
+      servers_.put_last(server);
     } else if ((!call.shop_around && !call.tell_all) || refusal.code == "queued") {
-      put_first(server);
+      servers_.put_first(server);
       return refusal;
     }
     if (!attempt.leader.empty() && hops++ < max_hops) {
       waiting.push_front(attempt.leader);
     }
     keep_most_telling(error, refusal);
+  }
+  if (!reply && error && weight_of(*error) < weight_of({"not_found", ""})) {
+    servers_.doubt();
   }
   return reply ? Result<SiteReply>(std::move(*reply)) : error.value_or(Line::cut_error());
 }
@@ -167,22 +181,6 @@ Result<SiteReply> SiteLink::status(Line& line) {
     return Fields(reply.body).has("licenses") ? Status() : fail("malformed", "it is not a status");
   };
   return ask({.path = "/api/status", .accept = is_status}, errand(line));
-}
-
-void SiteLink::put_first(const std::string& server) {
-  const std::lock_guard lock(mutex_);
-  std::erase_if(order_, [&](const std::string& each) {
-    return each == server || std::ranges::count(preferences_.servers, each) == 0;
-  });
-  order_.insert(order_.begin(), server);
-}
-
-// A learned leader stays too: the server that named it may be the one that is gone for good.
-void SiteLink::put_last(const std::string& server) {
-  const std::lock_guard lock(mutex_);
-  if (std::erase(order_, server) > 0) {
-    order_.push_back(server);
-  }
 }
 
 }  // namespace leasehold::client

@@ -1,12 +1,10 @@
 #pragma once
 
 #include <functional>
-#include <mutex>
 #include <string>
 #include <vector>
 
-#include "client/core/errand.hpp"
-#include "client/core/preferences.hpp"
+#include "client/core/server_list.hpp"
 
 namespace leasehold::client {
 
@@ -25,7 +23,8 @@ struct SiteCall {
   bool shop_around = false;
   // Asks the other servers after a success too. Each gets an equal share of the time.
   bool tell_all = false;
-  std::string except;  // a server that is not asked
+  std::function<bool(const SiteReply&)> is_enough;  // ends that early
+  std::string except;                               // a server that is not asked
   // Is told which server gave a place in its queue, and how long that may wait before it asks
   // again.
   std::function<void(const std::string&, Seconds)> queued;
@@ -45,6 +44,8 @@ class SiteLink {
   // site's own reason, "unverifiable", "standby" or "unreachable".
   Result<SiteReply> ask(const SiteCall& call, const Errand& errand);
 
+  ServerList& servers() { return servers_; }
+
   // The answer of /api/status, which is not signed.
   Result<SiteReply> status(Line& line);
 
@@ -59,14 +60,11 @@ class SiteLink {
   struct Attempt;
 
   Attempt ask_one(const std::string& server, const SiteCall& call, const Errand& errand) const;
-  void put_first(const std::string& server);
-  void put_last(const std::string& server);
+  [[nodiscard]] Error refusal_in(Fields& answer, const std::string& reason) const;
 
   const Preferences& preferences_;
   const Clock& clock_;
-
-  std::mutex mutex_;
-  std::vector<std::string> order_;  // the configured servers, and at most one learned leader
+  ServerList servers_;
 };
 
 }  // namespace leasehold::client

@@ -1,6 +1,5 @@
 #include "client/core/site_session.hpp"
 
-#include "common/base/network.hpp"
 #include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
 
@@ -34,8 +33,8 @@ SiteSession::SiteSession(const Setup& setup)
                           {"product", setup.want.product},
                           {"license_id", setup.preferences.license_id},
                           {"feature", setup.want.feature},
-                          {"hostname", host_name()},
-                          {"user", account_name()},
+                          {"hostname", setup.machine.host_name()},
+                          {"user", setup.user()},
                           {"os", system_name()},
                           {"app_version", setup.want.app_version}})) {}
 
@@ -106,15 +105,22 @@ Result<SiteGrant> SiteSession::heartbeat(const std::string& session_id,
                        HoldingKind::floating, chain, errand);
 }
 
-Status SiteSession::release(const std::string& session_id, const Errand& errand, bool tell_all) {
+Status SiteSession::release(const std::string& session_id, const Errand& errand, Tell tell) {
   // Without these two, a session's lease is released whatever it was taken for.
   const Json body = body_for(session_id).erase("feature").erase("license_id");
   const auto accept = [](const SiteReply& reply) {
     return Fields(reply.body).has("released") ? Status()
                                               : fail("malformed", "it does not confirm a release");
   };
-  LEASEHOLD_CHECK(link_.ask(
-      {.path = "/license/release", .body = body, .accept = accept, .tell_all = tell_all}, errand));
+  const auto is_enough = [tell](const SiteReply& reply) {
+    return tell == Tell::until_found && Fields(reply.body).flag_or("released", false);
+  };
+  LEASEHOLD_CHECK(link_.ask({.path = "/license/release",
+                             .body = body,
+                             .accept = accept,
+                             .tell_all = tell != Tell::first,
+                             .is_enough = is_enough},
+                            errand));
   return {};
 }
 

@@ -37,9 +37,13 @@ class SiteSession {
     std::function<void()> unanswered;
   };
 
+  // Which of several servers hear of a release.
+  enum class Tell { first, until_found, all };
+
   explicit SiteSession(const Setup& setup);
 
-  [[nodiscard]] const SiteLink& link() const { return link_; }
+  SiteLink& link() { return link_; }
+  [[nodiscard]] const std::string& device_id() const { return device_id_; }
   // Fails if the machine has no id and none can be stored.
   [[nodiscard]] const Result<std::string>& lasting_device_id() const { return lasting_id_; }
 
@@ -48,7 +52,7 @@ class SiteSession {
   // `chain` is the one that was last seen.
   Result<SiteGrant> heartbeat(const std::string& session_id, const protocol::LeaseChain& chain,
                               const Errand& errand);
-  Status release(const std::string& session_id, const Errand& errand, bool tell_all = false);
+  Status release(const std::string& session_id, const Errand& errand, Tell tell = Tell::first);
   Result<Usage> report_usage(const std::string& metric, int64_t value, const Errand& errand);
 
  private:

@@ -2,9 +2,10 @@
 
 #include <unistd.h>
 
-#include <algorithm>
-#include <filesystem>
 #include <thread>
+
+#include "client/platform/fork_gate.hpp"
+#include "common/crypto/digest.hpp"
 
 namespace leasehold::client {
 
@@ -12,9 +13,13 @@ std::string StateFolder::path_of(const std::string& name) const {
   return fmt::format("{}/{}.json", path_, name);
 }
 
+bool StateFolder::has(const std::string& name) const {
+  return !path_.empty() && file_exists(path_of(name));
+}
+
 Result<std::optional<Json>> StateFolder::read(const std::string& name) const {
   const std::string path = path_of(name);
-  if (path_.empty() || !file_exists(path)) {
+  if (!has(name)) {
     return std::optional<Json>();
   }
   LEASEHOLD_TRY(text, read_file(path, 1024 * 1024));
@@ -37,14 +42,11 @@ Json StateFolder::peek(const std::string& name) const {
 
 std::vector<std::string> StateFolder::names(std::string_view prefix) const {
   std::vector<std::string> found;
-  std::error_code ignored;
-  for (const auto& entry : std::filesystem::directory_iterator(path_, ignored)) {
-    if (std::string name = entry.path().stem();
-        name.starts_with(prefix) && entry.path().extension() == ".json") {
-      found.push_back(std::move(name));
+  for (const std::string& name : names_in(path_)) {
+    if (name.starts_with(prefix) && name.ends_with(".json")) {
+      found.push_back(name.substr(0, name.rfind('.')));
     }
   }
-  std::ranges::sort(found);
   return found;
 }
 
@@ -61,13 +63,9 @@ Result<FileDescriptor> StateFolder::lock() const {
     if (held.error().code != "locked" || tries_left == 0) {
       return Error{"file", held.error().message};
     }
+    const Idle idle;
     std::this_thread::sleep_for(Milliseconds(10));
   }
-}
-
-Status StateFolder::check_writable() const {
-  LEASEHOLD_CHECK(lock());
-  return {};
 }
 
 Status StateFolder::store(const std::string& name, Json contents) const {
@@ -91,12 +89,23 @@ Result<Json> StateFolder::read_or_create(const std::string& name, Json contents)
   }
   const auto held = lock();
   LEASEHOLD_CHECK(held);
-  LEASEHOLD_TRY(made_meanwhile, read(name));
-  if (made_meanwhile) {
-    return *made_meanwhile;
+  // Only a link is refused for certain if another machine has just made the file: NFS may keep
+  // locks to each machine, and remembers for a while that a name was missing.
+  const std::string draft = crypto::random_id("draft");
+  LEASEHOLD_CHECK(store(draft, contents));
+  const bool is_linked = link(path_of(draft).c_str(), path_of(name).c_str()) == 0;
+  const bool is_taken = !is_linked && (errno == EEXIST || has(name));
+  const Status made = is_taken ? Status() : move_file(path_of(draft), path_of(name));
+  unlink(path_of(draft).c_str());
+  LEASEHOLD_CHECK(made);
+  if (!is_taken) {
+    return contents;
   }
-  LEASEHOLD_CHECK(store(name, contents));
-  return contents;
+  LEASEHOLD_TRY(made_meanwhile, read(name));
+  if (!made_meanwhile) {
+    return fail("file", "another machine is writing {}; try again", path_of(name));
+  }
+  return *made_meanwhile;
 }
 
 Result<std::optional<Json>> StateFolder::read_if(const std::string& name, std::string_view guard,

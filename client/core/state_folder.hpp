@@ -20,6 +20,8 @@ class StateFolder {
 
   [[nodiscard]] std::string path_of(const std::string& name) const;
 
+  [[nodiscard]] bool has(const std::string& name) const;
+
   // Nothing if there is no such file. The code is "file", "damaged" or "newer_format".
   [[nodiscard]] Result<std::optional<Json>> read(const std::string& name) const;
 
@@ -29,7 +31,8 @@ class StateFolder {
   // The names that begin with `prefix`.
   [[nodiscard]] std::vector<std::string> names(std::string_view prefix) const;
 
-  Status check_writable() const;
+  // Makes the folder, and keeps other processes from changing it. Every change below takes this.
+  [[nodiscard]] Result<FileDescriptor> lock() const;
 
   // Leaves a file of a newer format as it is, and fails.
   Status write(const std::string& name, Json contents) const;
@@ -47,7 +50,6 @@ class StateFolder {
  private:
   [[nodiscard]] Result<std::optional<Json>> read_if(const std::string& name, std::string_view guard,
                                                     std::string_view expected) const;
-  [[nodiscard]] Result<FileDescriptor> lock() const;
   Status store(const std::string& name, Json contents) const;
 
   std::string path_;

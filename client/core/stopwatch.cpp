@@ -9,19 +9,21 @@ namespace leasehold::client {
 Stopwatch Stopwatch::start(const Machine& machine, Uptime since) {
   const Time wall = machine.clock.now();
   const Uptime uptime = machine.clock.uptime();
-  return {wall, uptime - since, wall, uptime, machine.boot_id()};
+  return {wall, uptime - since, wall, uptime, machine.boot_id(), machine.host_name()};
 }
 
 Stopwatch Stopwatch::advanced(const Machine& machine) const {
-  Stopwatch next{started_at, counted, machine.clock.now(), machine.clock.uptime(),
-                 machine.boot_id()};
+  Stopwatch next{started_at,          counted,
+                 machine.clock.now(), machine.clock.uptime(),
+                 machine.boot_id(),   machine.host_name()};
   if (next.boot_id == boot_id && next.uptime >= uptime) {
     next.counted += next.uptime - uptime;
     return next;
   }
   // A step of years is a clock with a flat battery. age() sees it, but it is not kept.
   const Seconds by_wall = next.wall - wall;
-  next.counted += std::max<Milliseconds>(next.uptime, by_wall < Days(730) ? by_wall : Seconds(0));
+  const Uptime least = host.empty() || host == next.host ? next.uptime : Uptime(0);
+  next.counted += std::max<Milliseconds>(least, by_wall < Days(730) ? by_wall : Seconds(0));
   return next;
 }
 
@@ -32,7 +34,8 @@ Milliseconds Stopwatch::age(Time signed_at) const {
 }
 
 bool Stopwatch::is_worth_storing_over(const Stopwatch& stored) const {
-  return boot_id != stored.boot_id || counted - stored.counted >= Minutes(1) ||
+  return boot_id != stored.boot_id || host != stored.host ||
+         counted - stored.counted >= Minutes(1) ||
          std::chrono::abs(wall - stored.wall) >= Minutes(1);
 }
 
@@ -41,14 +44,15 @@ Json Stopwatch::to_json() const {
                        {"counted_ms", counted.count()},
                        {"wall", wall},
                        {"uptime_ms", uptime.count()},
-                       {"boot_id", boot_id}});
+                       {"boot_id", boot_id},
+                       {"host", host}});
 }
 
 Stopwatch Stopwatch::read(Fields fields) {
   constexpr int64_t most = Milliseconds(protocol::max_term_days).count();
   return {fields.time("started_at"), Milliseconds(fields.integer("counted_ms", 0, most)),
-          fields.time("wall"), Uptime(fields.integer("uptime_ms", 0, most)),
-          fields.text_or("boot_id")};
+          fields.time("wall"),       Uptime(fields.integer("uptime_ms", 0, most)),
+          fields.text_or("boot_id"), fields.text_or("host")};
 }
 
 }  // namespace leasehold::client

@@ -16,12 +16,14 @@ struct Stopwatch {
   Time wall;
   Uptime uptime{0};
   std::string boot_id;
+  std::string host;  // empty before 0.3
 
   // Started at `since`, a moment ago.
   static Stopwatch start(const Machine& machine, Uptime since);
 
   // A new reading. Within one boot, running time is added. Across a reboot only the wall clock
-  // knows how long the machine was off; the time since the boot is added at the least.
+  // knows how long the machine was off; the time since the boot is added at the least. That is
+  // left out under another host name, which may be another node that was booted from one image.
   [[nodiscard]] Stopwatch advanced(const Machine& machine) const;
 
   // The reading, or what the wall clock says if that is more. A wall clock that is ahead thus

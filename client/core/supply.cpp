@@ -1,6 +1,7 @@
 #include "client/core/supply.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/crypto/digest.hpp"
 
@@ -13,7 +14,12 @@ constexpr Seconds longest_look_elsewhere{4};
 }  // namespace
 
 Supply::Supply(const Setup& setup)
-    : setup_(setup), site_(setup), borrowing_(setup, site_), own_license_(setup) {
+    : setup_(setup),
+      site_(setup),
+      borrowing_(setup, site_),
+      share_(setup, site_.device_id()),
+      own_license_(setup),
+      ledger_(setup, site_) {
   start_new_session();
 }
 
@@ -24,6 +30,17 @@ void Supply::start_new_session() {
   answer_was_lost_ = false;
   place_.reset();
   lease_ends_ = Uptime(0);
+}
+
+Result<std::optional<Holding>> Supply::from_borrow() {
+  auto found = borrowing_.holding();
+  if (const std::optional<Holding> held = found ? *found : std::nullopt;
+      held && held->satisfies(setup_.want)) {
+    LEASEHOLD_CHECK(share_.take(*held));
+  } else {
+    share_.give_up();
+  }
+  return found;
 }
 
 Result<Holding> Supply::obtain(bool queue, const Errand& errand) {
@@ -39,25 +56,28 @@ Result<Holding> Supply::obtain(bool queue, const Errand& errand) {
     }
     return enough ? held : std::nullopt;
   };
-  auto stored = usable(borrowing_.holding());
+  auto stored = usable(from_borrow());
   if (!stored) {
     stored = usable(own_license_.holding(errand.line));
   }
   if (stored && stored->mode == protocol::Mode::full) {
-    static_cast<void>(release(errand));
+    static_cast<void>(release_floating(errand));
     return *stored;
   }
-  const bool has_site = !setup_.preferences.servers.empty();
-  if (!has_site && (stored || stored_error)) {
-    return stored ? Result<Holding>(*stored) : *stored_error;
+  if (const Status located = site_.link().servers().locate(errand); !located) {
+    return stored ? Result<Holding>(*stored) : stored_error.value_or(located.error());
   }
   auto floating = from_site(queue, errand);
   if (!floating && stored && setup_.uptime() >= lease_ends_) {
     return *stored;
   }
   if (!floating && stored_error) {
-    return fail(floating.error().code, "{}; also, {}", floating.error().message,
-                stored_error->message);
+    // A borrowed seat that others are using is worth waiting for, whatever the site says.
+    const bool is_busy =
+        stored_error->code == "no_seats" && trouble_of(floating.error()) == Trouble::unreachable;
+    Error both = is_busy ? *stored_error : floating.error();
+    both.message += "; also, " + (is_busy ? floating.error() : *stored_error).message;
+    return both;
   }
   return floating;
 }
@@ -65,6 +85,12 @@ Result<Holding> Supply::obtain(bool queue, const Errand& errand) {
 Result<SiteGrant> Supply::take(bool queue, const Errand& errand) {
   SiteSession::Request request{.session_id = session_id_,
                                .unanswered = [this] { answer_was_lost_ = !setup_.want.trial; }};
+  if (!setup_.want.trial) {
+    ledger_.settle(errand);
+    if (session_id_ != borrowing_.session_id()) {
+      ledger_.note(session_id_);
+    }
+  }
   const Uptime now = setup_.uptime();
   std::optional<Place> place = std::exchange(place_, std::nullopt);
   // A free seat anywhere beats a place in a queue.
@@ -96,6 +122,11 @@ Result<SiteGrant> Supply::renew_or_take(bool queue, const Errand& errand) {
   if (chain_) {
     auto renewed = site_.heartbeat(session_id_, *chain_, errand);
     if (renewed) {
+      return renewed;
+    }
+    if (renewed.error().code == "released_by_admin") {
+      ledger_.strike_out();
+      start_new_session();
       return renewed;
     }
     // One site's refusal says nothing of the others. Asked again, it would only refuse again.
@@ -130,25 +161,43 @@ Result<Holding> Supply::from_site(bool queue, const Errand& errand) {
 }
 
 Status Supply::release(const Errand& errand) {
+  share_.give_up();
+  return release_floating(errand);
+}
+
+Status Supply::release_floating(const Errand& errand) {
   const bool is_known = site_knows_session_;
   const bool tell_all = answer_was_lost_;
   if (!is_known && !tell_all) {
+    ledger_.strike_out();
     return {};
   }
   const std::string session = session_id_;
   start_new_session();
   // The session may have become the borrow's, whose token is still in use.
-  if (session == borrowing_.session_id()) {
-    return {};
-  }
-  const Status released = site_.release(session, errand, tell_all);
+  const Status released =
+      session == borrowing_.session_id()
+          ? Status()
+          : site_.release(session, errand,
+                          tell_all ? SiteSession::Tell::all : SiteSession::Tell::first);
+  released ? ledger_.strike_out() : ledger_.abandon();
   return is_known ? released : Status();
 }
 
 Result<Holding> Supply::borrow(Seconds length, Line& line) {
-  auto borrowed = borrowing_.borrow(length, chain_ ? session_id_ : "", line);
-  if (borrowed && session_id_ == borrowing_.session_id()) {
+  const bool is_running = chain_.has_value();
+  ledger_.strike_out();  // were the app killed now, the next must not give back a borrow
+  ledger_.settle(site_.link().errand(line));
+  auto borrowed = borrowing_.borrow(length, is_running ? session_id_ : "", line);
+  if (session_id_ != borrowing_.session_id()) {
+    if (site_knows_session_) {
+      ledger_.note(session_id_);
+    }
+  } else if (borrowed) {
     start_new_session();  // the old one is the borrow's now, and ends with it
+  }
+  if (borrowed && is_running) {
+    static_cast<void>(share_.take(*borrowed));
   }
   return borrowed;
 }

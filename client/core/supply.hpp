@@ -1,6 +1,8 @@
 #pragma once
 
+#include "client/core/borrow_share.hpp"
 #include "client/core/borrowing.hpp"
+#include "client/core/lease_ledger.hpp"
 #include "client/core/own_license.hpp"
 
 namespace leasehold::client {
@@ -23,7 +25,7 @@ class Supply {
   [[nodiscard]] Seconds lifetime() const { return lifetime_; }
 
   // Frees the floating seat, also one whose grant never arrived, or leaves the queue. A borrowed
-  // seat stays borrowed.
+  // seat stays borrowed, for another app to use.
   Status release(const Errand& errand);
 
   Result<Holding> borrow(Seconds length, Line& line);
@@ -40,14 +42,18 @@ class Supply {
 
   Result<SiteGrant> renew_or_take(bool queue, const Errand& errand);
   Result<SiteGrant> take(bool queue, const Errand& errand);
-  [[nodiscard]] bool has_several_servers() const { return setup_.preferences.servers.size() > 1; }
+  bool has_several_servers() { return site_.link().servers().count() > 1; }
+  Result<std::optional<Holding>> from_borrow();
+  Status release_floating(const Errand& errand);
   Result<Holding> from_site(bool queue, const Errand& errand);
   void start_new_session();
 
   const Setup& setup_;
   SiteSession site_;
   Borrowing borrowing_;
+  BorrowShare share_;
   OwnLicense own_license_;
+  LeaseLedger ledger_;
 
   std::string session_id_;
   std::optional<protocol::LeaseChain> chain_;  // while the site holds a lease for the session

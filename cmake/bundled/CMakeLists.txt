@@ -67,24 +67,36 @@ target_compile_definitions(sqlitecpp PUBLIC SQLITE_OMIT_LOAD_EXTENSION)
 target_link_libraries(sqlitecpp PUBLIC sqlite3)
 bundled(sqlitecpp SQLiteCpp::SQLiteCpp sqlitecpp MIT LICENSE.txt)
 
-foreach(part DOCS EXAMPLES PKGCONFIG TESTS TOOLS)
-  set(EXPAT_BUILD_${part} OFF)
-endforeach()
-set(EXPAT_SHARED_LIBS OFF)
-# These came with glibc 2.36. Without them, expat uses getrandom.
-set(HAVE_ARC4RANDOM OFF)
-set(HAVE_ARC4RANDOM_BUF OFF)
-add_subdirectory("${sources}/expat/expat" expat)
-# Debian's patches test the value of XML_DTD, which expat's CMake files define without one.
-file(CONFIGURE OUTPUT expat-config/expat_config.h CONTENT [[
+if(LEASEHOLD_DAEMONS)
+  foreach(part DOCS EXAMPLES PKGCONFIG TESTS TOOLS)
+    set(EXPAT_BUILD_${part} OFF)
+  endforeach()
+  set(EXPAT_SHARED_LIBS OFF)
+  # These came with glibc 2.36. Without them, expat uses getrandom.
+  set(HAVE_ARC4RANDOM OFF)
+  set(HAVE_ARC4RANDOM_BUF OFF)
+  add_subdirectory("${sources}/expat/expat" expat)
+  # Debian's patches test the value of XML_DTD, which expat's CMake files define without one.
+  file(CONFIGURE OUTPUT expat-config/expat_config.h CONTENT [[
 #include_next <expat_config.h>
 #undef XML_DTD
 #define XML_DTD 1
 ]])
-target_include_directories(expat BEFORE PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/expat-config")
-bundled(expat EXPAT::EXPAT expat MIT COPYING)
+  target_include_directories(expat BEFORE PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/expat-config")
+  bundled(expat EXPAT::EXPAT expat MIT COPYING)
+endif()
 
-# HTTP, SMTP and proxies, over the system's OpenSSL. The CA certificates are found at run time.
+if(LEASEHOLD_CLIENT)
+  foreach(part SHARED INSTALL BUILD_TOOLS)
+    set(CARES_${part} OFF)
+  endforeach()
+  set(CARES_STATIC ON)
+  set(CARES_STATIC_PIC ON)
+  add_subdirectory("${sources}/c-ares" c-ares)
+  bundled(c-ares c-ares::cares c-ares MIT LICENSE.md)
+endif()
+
+# HTTP and proxies, and SMTP for the daemons. The CA certificates are found at run time.
 foreach(part ALTSVC COOKIES DICT DOH FILE FTP GOPHER HSTS IMAP LDAP LDAPS MQTT NETRC POP3 RTSP SMB
              TELNET TFTP)
   set(CURL_DISABLE_${part} ON)
@@ -93,6 +105,9 @@ foreach(part BUILD_CURL_EXE BUILD_SHARED_LIBS BUILD_TESTING CURL_ENABLE_EXPORT_T
              CURL_USE_LIBPSL CURL_USE_LIBSSH2 CURL_ZLIB ENABLE_MANUAL PICKY_COMPILER USE_LIBIDN2)
   set(${part} OFF)
 endforeach()
+if(NOT LEASEHOLD_DAEMONS)
+  set(CURL_DISABLE_SMTP ON)
+endif()
 set(CURL_USE_OPENSSL ON)
 set(CURL_CA_BUNDLE none CACHE STRING "" FORCE)
 set(CURL_CA_PATH none CACHE STRING "" FORCE)

@@ -38,12 +38,29 @@ function(leasehold_component variable name version license purl)
   set(${variable} "${entry}" PARENT_SCOPE)
 endfunction()
 
+# leasehold_list_library(SOURCE LICENSE VERSION_FILE NOTICE_FILE...)
+# Adds one of Debian's source packages to the caller's notices, components and references.
+function(leasehold_list_library source license version_file)
+  file(STRINGS "${version_file}" version)
+  string(APPEND notices "\n==== ${source} ${version} ====\n")
+  foreach(file IN LISTS ARGN)
+    file(READ "${file}" text)
+    string(APPEND notices "\n${text}")
+  endforeach()
+  string(REPLACE "+" "%2B" escaped "${version}")
+  leasehold_component(entry ${source} ${version} ${license}
+                      "pkg:deb/debian/${source}@${escaped}?arch=source&distro=debian-12")
+  set(notices "${notices}" PARENT_SCOPE)
+  set(components "${components},\n${entry}" PARENT_SCOPE)
+  set(references "${references}, \"${source}\"" PARENT_SCOPE)
+endfunction()
+
 # leasehold_inventory(TARGET FOLDER): writes third-party-notices and sbom.cdx.json there.
 function(leasehold_inventory target folder)
   set(program ${target})
   leasehold_rename(program)
   set(gcc ${CMAKE_CXX_COMPILER_VERSION})
-  set(notices "${program} holds the libraries below. Its OpenSSL and glibc are the system's.
+  set(notices "${program} holds the libraries below. Any others are the system's.
 
 ==== libstdc++ and libgcc ${gcc} ====
 
@@ -59,18 +76,15 @@ GCC Runtime Library Exception, version 3.1, which puts no condition on a program
     get_target_property(source ${library} BUNDLED_FOLDER)
     get_target_property(license ${library} BUNDLED_LICENSE)
     get_target_property(notice ${library} BUNDLED_NOTICE)
-    file(STRINGS "${LEASEHOLD_BUNDLED}/${source}/debian/version" version)
-    string(APPEND notices "\n==== ${source} ${version} ====\n")
-    foreach(file ${notice} debian/copyright)
-      file(READ "${LEASEHOLD_BUNDLED}/${source}/${file}" text)
-      string(APPEND notices "\n${text}")
-    endforeach()
-    string(REPLACE "+" "%2B" escaped "${version}")
-    leasehold_component(entry ${source} ${version} ${license}
-                        "pkg:deb/debian/${source}@${escaped}?arch=source&distro=debian-12")
-    string(APPEND components ",\n${entry}")
-    string(APPEND references ", \"${source}\"")
+    list(TRANSFORM notice PREPEND "${LEASEHOLD_BUNDLED}/${source}/")
+    leasehold_list_library(${source} ${license} "${LEASEHOLD_BUNDLED}/${source}/debian/version"
+                           ${notice} "${LEASEHOLD_BUNDLED}/${source}/debian/copyright")
   endforeach()
+  if(LEASEHOLD_SELF_CONTAINED)
+    leasehold_list_library(openssl Apache-2.0 "${LEASEHOLD_SYSROOT}/openssl-version"
+                           "${LEASEHOLD_SYSROOT}/usr/share/doc/libssl-dev/copyright"
+                           /usr/share/common-licenses/Apache-2.0)
+  endif()
 
   file(WRITE "${folder}/third-party-notices" "${notices}")
   configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/sbom.cdx.json.in"

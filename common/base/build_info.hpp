@@ -16,6 +16,9 @@ std::string_view name();
 uint16_t site_port();
 inline uint16_t cloud_port() { return site_port() + 1; }
 
+// True if all but glibc is compiled in, as in the packages' client.
+bool is_self_contained();
+
 // The vendor's public root as PEM; empty in a generic build.
 std::string_view vendor_root();
 

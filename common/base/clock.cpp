@@ -22,8 +22,8 @@ class SystemClock final : public Clock {
 }  // namespace
 
 const Clock& system_clock() {
-  static const SystemClock clock;
-  return clock;
+  static const auto* const clock = new SystemClock();  // threads may read it as the process exits
+  return *clock;
 }
 
 }  // namespace leasehold

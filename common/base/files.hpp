@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "common/base/result.hpp"
 
@@ -50,6 +51,9 @@ Status write_file(const std::string& path, std::string_view contents, mode_t mod
 
 // Renames durably.
 Status move_file(const std::string& from, const std::string& to);
+
+// The names in a folder, sorted; none if it cannot be read.
+std::vector<std::string> names_in(const std::string& folder);
 
 // Makes a folder and its parents, if missing. Only its owner may enter a new one.
 Status make_private_folder(const std::string& path);

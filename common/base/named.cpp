@@ -8,8 +8,9 @@ namespace {
 constexpr std::string_view usual_name = "leasehold";
 constexpr uint16_t usual_site_port = 7468;
 
-bool goes_on_as_identifier(std::string_view rest) {
-  return rest.size() > 1 && rest[0] == '_' && rest[1] >= 'a' && rest[1] <= 'z';
+bool is_in_identifier(std::string_view before, std::string_view rest) {
+  return (before.ends_with('_') && !rest.starts_with("._tcp")) ||
+         (rest.size() > 1 && rest[0] == '_' && rest[1] >= 'a' && rest[1] <= 'z');
 }
 
 }  // namespace
@@ -17,8 +18,7 @@ bool goes_on_as_identifier(std::string_view rest) {
 std::string with_names(std::string_view text, std::string_view name, uint16_t site_port) {
   std::string result;
   while (!text.empty()) {
-    if (text.starts_with(usual_name) && !result.ends_with('_') &&
-        !goes_on_as_identifier(text.substr(usual_name.size()))) {
+    if (text.starts_with(usual_name) && !is_in_identifier(result, text.substr(usual_name.size()))) {
       result += name;
       text.remove_prefix(usual_name.size());
     } else if (text.starts_with("7468") || text.starts_with("7469")) {

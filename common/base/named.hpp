@@ -12,7 +12,8 @@ namespace leasehold {
 
 // Puts `name` for "leasehold", `site_port` for 7468 and the port after it for 7469. A name in
 // snake_case, such as leasehold_set, stays: it is a C function or a metric, the same in every
-// build. cmake/names.cmake does the same to the pages, units and config files.
+// build. The DNS record _leasehold._tcp does not stay. cmake/names.cmake does the same to the
+// pages, units and config files.
 std::string with_names(std::string_view text, std::string_view name, uint16_t site_port);
 
 // The same, with this build's name and port.

@@ -151,6 +151,30 @@ std::vector<std::string> Settings::children(const std::string& table) const {
   return {names.begin(), names.end()};
 }
 
+void Settings::lift(const std::string& table) {
+  for (const std::string& name : children(table)) {
+    if (auto entry = entries_.extract(table + "." + name)) {
+      entries_[name] = std::move(entry.mapped());
+    }
+  }
+}
+
+void Settings::accept_liftable(const std::string& table) {
+  for (const auto& [key, entry] : entries_) {
+    const bool is_empty_table = entry.values.empty() && !entry.is_array;
+    const bool is_in_a_table = key.rfind('.') > table.size() && known_.contains(last_part(key));
+    if ((key + ".").starts_with(table + ".") && (is_empty_table || is_in_a_table)) {
+      known_.insert(key);
+    }
+  }
+}
+
+void Settings::accept_unknown() {
+  for (const auto& [key, entry] : entries_) {
+    known_.insert(key);
+  }
+}
+
 void Settings::reject(const std::string& key, std::string_view complaint) {
   if (status_) {
     const auto entry = find(key);

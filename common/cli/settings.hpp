@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "common/base/clock.hpp"
-#include "common/cli/command.hpp"
+#include "common/cli/arguments.hpp"
 
 namespace leasehold::cli {
 
@@ -35,6 +35,15 @@ class Settings {
   std::vector<std::string> list(const std::string& key);
   // The names of the keys and tables directly under a table of the file.
   [[nodiscard]] std::vector<std::string> children(const std::string& table) const;
+
+  // Lets the keys of the file's `table` stand in for those of the same names above the first table.
+  void lift(const std::string& table);
+  // As if the file did not have it.
+  void drop(const std::string& key) { entries_.erase(key); }
+  // Takes as known each key in the tables under `table` whose name has been read at the top.
+  void accept_liftable(const std::string& table);
+  // For a file that programs of other releases share.
+  void accept_unknown();
 
   // Records a mistake that the caller found: "ORIGIN: `complaint`".
   void reject(const std::string& key, std::string_view complaint);

@@ -9,6 +9,7 @@
 #include "common/base/network.hpp"
 #include "common/base/text.hpp"
 #include "common/http/curl_setup.hpp"
+#include "common/http/proxy_login.hpp"
 #include "common/http/url.hpp"
 
 namespace leasehold::http {
@@ -90,60 +91,6 @@ Result<HeaderList> header_list(const Call& call) {
   return list;
 }
 
-long number_info(CURL* curl, CURLINFO info) {
-  long value = 0;
-  curl_easy_getinfo(curl, info, &value);
-  return value;
-}
-
-struct ProxyScheme {
-  unsigned long bit;
-  const char* name;
-};
-
-// In the order in which libcurl prefers them.
-constexpr std::array<ProxyScheme, 4> proxy_schemes{{{CURLAUTH_NEGOTIATE, "Negotiate"},
-                                                    {CURLAUTH_DIGEST, "Digest"},
-                                                    {CURLAUTH_NTLM, "NTLM"},
-                                                    {CURLAUTH_BASIC, "Basic"}}};
-
-// Those that the proxy offers and this build of libcurl has.
-std::vector<ProxyScheme> usable_with_proxy(CURL* curl) {
-  const auto offered = static_cast<unsigned long>(number_info(curl, CURLINFO_PROXYAUTH_AVAIL));
-  std::vector<ProxyScheme> schemes;
-  std::ranges::copy_if(proxy_schemes, std::back_inserter(schemes),
-                       [&](const ProxyScheme& scheme) { return (offered & scheme.bit) != 0; });
-  return schemes;
-}
-
-bool wants_proxy_login(CURL* curl, CURLcode code) {
-  return number_info(curl, CURLINFO_RESPONSE_CODE) == 407 ||
-         (code != CURLE_OK && number_info(curl, CURLINFO_HTTP_CONNECTCODE) == 407);
-}
-
-std::vector<std::string> offered_by_proxy(const Headers& headers) {
-  std::vector<std::string> names;
-  for (const ProxyScheme& scheme : proxy_schemes) {
-    if (std::ranges::any_of(headers, [&](const auto& header) {
-          return equals_ignoring_case(header.first, "Proxy-Authenticate") &&
-                 to_lower(header.second).starts_with(to_lower(scheme.name));
-        })) {
-      names.emplace_back(scheme.name);
-    }
-  }
-  return names;
-}
-
-std::string proxy_refusal(const std::vector<std::string>& names) {
-  if (names == std::vector<std::string>{"Negotiate"}) {
-    return "the proxy answered 407 and offers only Negotiate, which takes no password; have it "
-           "offer this machine NTLM, Digest or Basic, or let it through without a login";
-  }
-  return fmt::format(
-      "the proxy answered 407: it wants a user name and password, or refused those given{}",
-      names.empty() ? "" : " (it offers " + join(names, ", ") + ")");
-}
-
 // A field of each certificate that the server showed, its own first.
 std::vector<std::string> certificate_fields(CURL* curl, std::string_view name) {
   curl_certinfo* chain = nullptr;
@@ -174,7 +121,7 @@ std::string presented_issuer(CURL* curl, const std::function<CURLcode()>& perfor
 }  // namespace
 
 struct Client::Handles {
-  Handles() {
+  explicit Handles(const ClientOptions& options) : around_wait(options.around_wait) {
     multi.reset(start_curl() ? curl_multi_init() : nullptr);
     easy.reset(multi ? curl_easy_init() : nullptr);
     if (!easy) {
@@ -183,12 +130,19 @@ struct Client::Handles {
   }
 
   // The multi interface lets cancel() interrupt a wait at once.
+  void wait(Milliseconds most) const {
+    const auto poll = [&] {
+      curl_multi_poll(multi.get(), nullptr, 0, static_cast<int>(most.count()), nullptr);
+    };
+    around_wait ? around_wait(poll) : poll();
+  }
+
   CURLcode perform(const std::atomic<bool>& cancelled) {
     error.front() = '\0';
     curl_multi_add_handle(multi.get(), easy.get());
     int running = 1;
     while (!cancelled && curl_multi_perform(multi.get(), &running) == CURLM_OK && running > 0) {
-      curl_multi_poll(multi.get(), nullptr, 0, 1000, nullptr);
+      wait(Seconds(1));
     }
     int queued = 0;
     const CURLMsg* done = curl_multi_info_read(multi.get(), &queued);
@@ -197,6 +151,7 @@ struct Client::Handles {
     return code;
   }
 
+  const decltype(ClientOptions::around_wait) around_wait;
   std::unique_ptr<CURLM, CURLMcode (*)(CURLM*)> multi{nullptr, curl_multi_cleanup};
   std::array<char, CURL_ERROR_SIZE> error{};
   std::unique_ptr<CURL, void (*)(CURL*)> easy{nullptr, curl_easy_cleanup};
@@ -212,13 +167,64 @@ std::optional<Seconds> Answer::retry_after(Time now) const {
 }
 
 Client::Client(ClientOptions options)
-    : options_(std::move(options)), handles_(std::make_unique<Handles>()) {}
+    : options_(std::move(options)), handles_(std::make_unique<Handles>(options_)) {}
 
 Client::~Client() = default;
 
 void Client::cancel() {
   cancelled_ = true;
   curl_multi_wakeup(handles_->multi.get());
+}
+
+std::optional<size_t> Client::first_to_answer(const std::vector<std::string>& urls,
+                                              Milliseconds head_start) {
+  using Steady = std::chrono::steady_clock;
+  CURLM* multi = handles_->multi.get();
+  std::vector<std::shared_ptr<CURL>> runners;
+  const auto start_next = [&] {
+    const std::string& url = urls[runners.size()];
+    CURL* curl = curl_easy_init();
+    runners.emplace_back(curl, [multi](CURL* done) {
+      curl_multi_remove_handle(multi, done);
+      curl_easy_cleanup(done);
+    });
+    apply_options(curl, options_, *Url::parse_web(url));
+    curl_easy_setopt(curl, CURLOPT_URL, url.c_str());
+    curl_easy_setopt(curl, CURLOPT_NOBODY, 1L);
+    curl_multi_add_handle(multi, curl);
+  };
+  const auto end = Steady::now() + options_.timeout;
+  auto all_start_at = end;
+  for (size_t failed = 0; !options_.transport && !cancelled_ && failed < urls.size();) {
+    if (failed == runners.size()) {
+      start_next();
+      all_start_at = Steady::now() + head_start;
+    }
+    while (runners.size() < urls.size() && Steady::now() >= all_start_at) {
+      start_next();
+    }
+    int count = 0;
+    curl_multi_perform(multi, &count);
+    while (const CURLMsg* done = curl_multi_info_read(multi, &count)) {
+      // A proxy answers for a server that it cannot reach, with one of these.
+      const long status = number_info(done->easy_handle, CURLINFO_RESPONSE_CODE);
+      if (done->data.result == CURLE_OK && status != 502 && status != 504) {
+        const auto first =
+            std::ranges::find(runners, done->easy_handle, &std::shared_ptr<CURL>::get);
+        return first - runners.begin();
+      }
+      ++failed;
+    }
+    if (Steady::now() >= end) {
+      break;
+    }
+    if (failed < runners.size()) {
+      const auto next = runners.size() < urls.size() ? std::min(all_start_at, end) : end;
+      handles_->wait(
+          std::max(std::chrono::ceil<Milliseconds>(next - Steady::now()), Milliseconds(0)));
+    }
+  }
+  return std::nullopt;
 }
 
 Result<Answer> Client::send(const Call& call) {

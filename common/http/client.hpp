@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "common/base/clock.hpp"
 #include "common/base/files.hpp"
@@ -36,6 +37,9 @@ struct ClientOptions {
   bool keeps_certificates = false;
 
   std::string unix_socket;
+
+  // If set, each wait for the network is given to it to call. No lock of libcurl's is held then.
+  std::function<void(const std::function<void()>&)> around_wait;
 
   // Takes the place of the network, as a Clock takes the place of time.
   std::function<Result<Answer>(const Call&)> transport;
@@ -78,6 +82,11 @@ class Client {
   // Any answer is a success. Otherwise the code is "unreachable", and the message gives the real
   // cause: the name that did not resolve, the proxy's 407, the issuer that is not trusted.
   Result<Answer> send(const Call& call);
+
+  // Asks for each URL, and gives the index of the first to answer at all. One that has neither
+  // answered nor failed within `head_start` has all those after it started beside it.
+  std::optional<size_t> first_to_answer(const std::vector<std::string>& urls,
+                                        Milliseconds head_start);
 
   // From any thread: ends the call under way, and fails all later ones.
   void cancel();

@@ -90,6 +90,12 @@ void prepare_transfer(CURL* curl, const std::string& ca_file) {
   }
 }
 
+long number_info(CURL* curl, CURLINFO info) {
+  long value = 0;
+  curl_easy_getinfo(curl, info, &value);
+  return value;
+}
+
 void allow_only_smtp(CURL* curl) {
 #if CURL_AT_LEAST_VERSION(7, 85, 0)
   curl_easy_setopt(curl, CURLOPT_PROTOCOLS_STR, "smtp,smtps");

@@ -15,6 +15,8 @@ bool start_curl();
 // in those of `ca_file`, if that is not empty.
 void prepare_transfer(CURL* curl, const std::string& ca_file);
 
+long number_info(CURL* curl, CURLINFO info);
+
 void allow_only_smtp(CURL* curl);
 
 // To add to the cause of a failure: that this system has no CA certificates, if that may be why.

@@ -1,7 +1,8 @@
 # ./dev package fills in the words between at signs, and puts the result in the source package. It
-# sets the macro "programs" to a folder where they are compiled already; without that, they are
-# compiled here. No distribution's macros are used, so both ways give the same scriptlets.
-%global build_folder %{?programs}%{!?programs:build}
+# sets the macros "programs" and "client" to folders where they are compiled already; without those,
+# they are compiled here, and the client takes the system's OpenSSL. No distribution's macros are
+# used, so both ways give the same scriptlets.
+%global build_folders %{?programs:'%{programs}' '%{client}'}%{!?programs:build}
 %global unit_folder /usr/lib/systemd/system
 %global user_folder /usr/lib/sysusers.d
 %global firewall_folder /usr/lib/firewalld/services
@@ -113,10 +114,12 @@ cmake --build build %{?_smp_mflags}
 %endif
 
 %install
-DESTDIR=%{buildroot} cmake --install '%{build_folder}' --strip
+for folder in %{build_folders}; do
+  DESTDIR=%{buildroot} cmake --install "$folder" --strip
+  cp -r "$folder/packaging/contents" .
+done
 chmod 755 %{buildroot}%{_libdir}/lib%{name}.so.1.*
 gzip -9 -n -r %{buildroot}%{_mandir}
-cp -r '%{build_folder}/packaging/contents' .
 install -D -p -m 644 -t %{buildroot}%{_sysconfdir}/%{name} contents/config/*.toml
 install -d %{buildroot}%{unit_folder}-preset
 for service in %{name} %{name}-cloud; do
@@ -203,6 +206,10 @@ done
 %{_libdir}/cmake/%{name}/
 %{_libdir}/lib%{name}.so
 %{_libdir}/pkgconfig/%{name}.pc
+%if %{defined client}
+%{_libdir}/lib%{name}.a
+%{_libdir}/pkgconfig/%{name}-static.pc
+%endif
 
 %changelog
 * @DAY@ @MAINTAINER@ - @VERSION@-1

@@ -26,7 +26,8 @@ std::string line_of(const Outcome& outcome) {
 
 class App {
  public:
-  App(const char* product, const char* root) : seat_(std::in_place, product, root) {
+  App(const char* product, const char* root)
+      : product_(product), root_(root), seat_(std::in_place, product, root) {
     seat_->on_event([this](Event event, const Notice& notice) { react(event, notice); });
   }
 
@@ -54,6 +55,16 @@ class App {
          [&] {
            return (seat.has_feature(words.at(1)) ? "1\t" : "0\t") + seat.feature_value(words.at(1));
          }},
+        {"license",
+         [&] {
+           const auto end = seat.valid_until();
+           return seat.plan() + "\t" + seat.customer() + "\t" +
+                  (end ? std::to_string(end->time_since_epoch().count()) : "never");
+         }},
+        {"stop_reason", [&] { return seat.stop_reason(); }},
+        {"last_error", [&] { return seat.last_error().code + "\t" + seat.last_error().message; }},
+        {"more", [&] { return acquire_more(number(1)); }},
+        {"exec", [] { return std::to_string(execlp("cat", "cat", nullptr)); }},
         {"warnings", [&] { return warning_codes(seat); }},
         {"usage",
          [&] {
@@ -93,6 +104,17 @@ class App {
   std::string start(leasehold::Seat& seat) {
     acquiring_ = std::async(std::launch::async, [&] { return seat.acquire(); });
     return {};
+  }
+
+  // Further seats, each with a listener. Gives the number that are held.
+  std::string acquire_more(int64_t count) {
+    int held = 0;
+    for (; count > 0; --count) {
+      leasehold::Seat& seat = more_.emplace_back(product_, root_);
+      seat.on_event([this](Event event, const Notice& notice) { react(event, notice); });
+      held += seat.acquire() ? 1 : 0;
+    }
+    return std::to_string(held);
   }
 
   static std::string warning_codes(const leasehold::Seat& seat) {
@@ -135,8 +157,11 @@ class App {
     return std::to_string(wrong);
   }
 
+  const char* product_;
+  const char* root_;
   std::atomic<char> reaction_ = 'n';  // to events: nothing, block, throw or free
   std::optional<leasehold::Seat> seat_;
+  std::vector<leasehold::Seat> more_;
   std::future<Outcome> acquiring_;
 };
 

@@ -1,5 +1,6 @@
 #include "client/core/site_link.hpp"
 
+#include "client/core/discovery.hpp"
 #include "tests/support/helpers.hpp"
 
 namespace leasehold::client {
@@ -23,6 +24,33 @@ TEST(Server, AWrongOneIsRefusedWithoutRepeatingIt) {
     EXPECT_EQ(testing::code_of(parse_server(typed)), "config") << typed;
     EXPECT_THAT(testing::message_of(parse_server(typed)), Not(testing::HasSubstr("hunter2")));
   }
+}
+
+TEST(Servers, AreSplitAtSemicolonsAndAtFlexNetsColons) {
+  using List = std::vector<std::string>;
+  for (const auto& [typed, meant] :
+       std::map<std::string, List>{{"7468@a:7469@b", {"http://a:7468", "http://b:7469"}},
+                                   {"@a:@b:", {"http://a:7468", "http://b:7468"}},
+                                   {":1@[::1]: 2@b", {"http://[::1]:1", "http://b:2"}},
+                                   {"a:1; https://b:2 ;", {"http://a:1", "https://b:2"}},
+                                   {"a:1:2@b", {"http://a:1", "http://b:2"}}}) {
+    EXPECT_EQ(*parse_servers(typed), meant) << typed;
+  }
+  EXPECT_EQ(testing::code_of(parse_servers("http://me:123@a")), "config");
+}
+
+TEST(ServiceRecords, GoByPriorityAndThenByWeight) {
+  const std::vector<ServiceRecord> records{
+      {"last", 1, 20, 100}, {"light", 2, 10, 1}, {"heavy", 3, 10, 3}, {"heavy", 3, 30, 0}};
+  EXPECT_THAT(servers_in(records, "http", [] { return 0.2; }),
+              testing::ElementsAre("http://light:2", "http://heavy:3", "http://last:1"));
+  EXPECT_THAT(servers_in(records, "https", [] { return 0.3; }),
+              testing::ElementsAre("https://heavy:3", "https://light:2", "https://last:1"));
+}
+
+TEST(ServiceRecords, ThatNameNoHostAreLeftOut) {
+  const std::vector<ServiceRecord> records{{"", 1}, {".", 1}, {"a", 0}, {"a/b", 1}, {"me@a", 1}};
+  EXPECT_THAT(servers_in(records, "http", [] { return 0.0; }), testing::IsEmpty());
 }
 
 TEST(Leader, IsNeverReachedByAWeakerSchemeThanWasConfigured) {

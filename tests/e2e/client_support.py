@@ -3,11 +3,14 @@
 import collections
 import http.server
 import json
+import pathlib
 import select
 import subprocess
 import threading
+import time
 
 from harness import BIN, call, eventually, run
+from harness.machine import isolated
 from harness.programs import environment
 
 SEAT = BIN / "leasehold-seat"
@@ -15,6 +18,15 @@ RESULTS = "ok no_seat refused unverifiable unreachable invalid cancelled failed"
 
 Outcome = collections.namedtuple("Outcome", "result code message")
 OK = Outcome("ok", "", "")
+
+
+def state_of(process_id):
+    """Its letter in /proc, such as T for stopped; None once it has ended."""
+    try:
+        letter = pathlib.Path(f"/proc/{process_id}/stat").read_text().rsplit(")")[-1].split()[0]
+    except (FileNotFoundError, ProcessLookupError):
+        return None
+    return None if letter == "Z" else letter
 
 
 class Laptop:
@@ -37,6 +49,19 @@ class Laptop:
 
     def set(self, **settings):
         self.env.update({f"LEASEHOLD_{name.upper()}": value for name, value in settings.items()})
+        return self
+
+    def share_home_of(self, other):
+        self.env["HOME"], self.state = other.home, other.state
+        return self
+
+    def call_it(self, host_name, boot_id=None):
+        """Gives it that name, and perhaps a boot of its own. Its account is then root."""
+        setup = f"hostname {host_name}"
+        if boot_id:
+            (self.home / "boot_id").write_text(boot_id)
+            setup += f" && mount --bind {self.home}/boot_id /proc/sys/kernel/random/boot_id"
+        self.prefix = isolated("--uts", "--mount", setup=setup)
         return self
 
     def seat(self, *words, **options):
@@ -132,11 +157,13 @@ class App(Running):
         return eventually(lambda: [e for e in self.events()[-1:] if e[0] == name])[0][1]
 
 
-Seen = collections.namedtuple("Seen", "path headers body")
+Seen = collections.namedtuple("Seen", "path headers body wait_for_hangup")
 
 
 class StandIn(http.server.ThreadingHTTPServer):
     """Answers each request with `answer(request)`: a status and a body, or None to hang up."""
+
+    request_queue_size = 128
 
     def __init__(self, world, answer, tls=None):
         super().__init__(("127.0.0.1", 0), StandInHandler)
@@ -156,7 +183,7 @@ class StandIn(http.server.ThreadingHTTPServer):
 class StandInHandler(http.server.BaseHTTPRequestHandler):
     def do_POST(self):
         body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        request = Seen(self.path, self.headers, body)
+        request = Seen(self.path, self.headers, body, self.wait_for_hangup)
         self.server.seen.append(request)
         if answer := self.server.answer(request):
             status, text = answer
@@ -165,6 +192,12 @@ class StandInHandler(http.server.BaseHTTPRequestHandler):
             self.send_header("Content-Length", len(text))
             self.end_headers()
             self.wfile.write(text)
+
+    def wait_for_hangup(self):
+        """Gives the seconds for which the client waited."""
+        began = time.monotonic()
+        select.select([self.connection], [], [], 120)
+        return time.monotonic() - began
 
     def log_message(self, *details):
         pass

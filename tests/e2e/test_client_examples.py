@@ -89,11 +89,13 @@ def test_the_library_exports_its_header_and_links_no_server_parts(prefix):
     symbols = run("nm", "--dynamic", "--defined-only", "--just-symbols", library).stdout.split()
     header = (prefix / "include/leasehold/leasehold.h").read_text()
     declared = re.findall(r"^LEASEHOLD_API [^(]*?(\w+)\(", header, re.M)
-    assert sorted(symbols) == sorted(["LEASEHOLD_1", *[f"{n}@@LEASEHOLD_1" for n in declared]])
+    functions = [symbol.split("@@")[0] for symbol in symbols if "@@LEASEHOLD_" in symbol]
+    assert sorted(functions) == sorted(declared)
+    assert {symbol for symbol in symbols if "@@" not in symbol} == {"LEASEHOLD_1", "LEASEHOLD_2"}
     assert "soname: [libleasehold.so.1]" in run("readelf", "--dynamic", library).stdout
     for binary in library, prefix / "bin/leasehold-seat":
         contents = run("readelf", "--dynamic", "--syms", "--wide", binary).stdout
-        assert "libcrypto" in contents and not re.search("sqlite|httplib|asio", contents, re.I)
+        assert "libc.so.6" in contents and not re.search("sqlite|httplib|asio", contents, re.I)
 
 
 def test_the_curl_example(world, cloud, site):

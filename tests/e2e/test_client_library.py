@@ -1,5 +1,6 @@
 """libleasehold in an app, against a real site."""
 
+import os
 import signal
 import subprocess
 import time
@@ -254,3 +255,110 @@ def test_only_freeing_a_seat_waits_for_a_listener(world, cloud, site):
     app.stdin.close()
     with pytest.raises(subprocess.TimeoutExpired):
         app.wait(1)
+
+
+def test_an_app_reads_the_plan_the_customer_and_the_end(world, cloud):
+    site = world.paired_site(cloud, org="Müller AG", plan="pro", until="2099-12-31")
+    laptop = Laptop(world, cloud, site)
+    assert laptop.app().ask("license") == "\t\tnever"
+    app = laptop.holder()
+    assert app.ask("license") == "pro\tMüller AG\t4102444799"
+    expected = ["pro", "Müller AG", "2099-12-31T23:59:59Z"]
+    assert [app.status()[name] for name in ("plan", "customer", "valid_until")] == expected
+    names = [f"LEASEHOLD_SEAT_{name}" for name in ("PLAN", "CUSTOMER", "VALID_UNTIL")]
+    assert laptop.seat("run", "--", "printenv", *names).stdout.splitlines() == expected
+
+
+@pytest.mark.parametrize("single_device", [False, True])
+def test_an_app_reads_the_vendors_reason_for_a_stop(world, cloud, single_device):
+    clock = world.clock()
+    if single_device:
+        license = cloud.issue(seats=1, single_device=True, plan="solo")
+        laptop = Laptop(world, cloud, clock=clock).set(cloud=cloud.url)
+        laptop.seat("activate", license["license_key"])
+        assert laptop.holder().ask("license") == "solo\tacme\t4102444799"
+    else:
+        site = world.paired_site(cloud, "--lease-ttl", "3s")
+        license, laptop = site.license, Laptop(world, cloud, site)
+        holder = laptop.holder()
+        assert holder.ask("stop_reason") == ""
+    cloud.run("suspend", license["license_id"], "--reason", "Invoice 1042 is unpaid")
+    clock.set(days=2)
+    if not single_device:
+        site.run("sync", status=None)
+        eventually(lambda: holder.ask("stop_reason") == "Invoice 1042 is unpaid")
+    app = laptop.app()
+    outcome = app.do("acquire")
+    assert outcome.code == "suspended" and "Invoice 1042" in outcome.message
+    assert app.ask("stop_reason") == app.status()["stop_reason"] == "Invoice 1042 is unpaid"
+
+    cloud.run("resume", license["license_id"])
+    if not single_device:
+        site.run("sync")
+    assert (app.do("acquire"), app.do("release"), app.ask("stop_reason")) == (OK, OK, "")
+
+
+def test_any_thread_can_ask_the_seat_why_it_failed(world, cloud, site):
+    site.validate("pc", count=3)
+    app = Laptop(world, cloud, site).app()
+    assert app.ask("last_error") == "\t"
+    app.ask("start")
+    outcome = app.do("finish")
+    assert app.ask("last_error") == f"no_seats\t{outcome.message}"
+    assert app.status()["last_error"] == {"code": "no_seats", "message": outcome.message}
+    site.release("pc")
+    assert (app.do("acquire"), app.ask("last_error")) == (OK, "\t")
+
+
+def test_a_holder_that_an_admin_releases_is_told_and_stays_off(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "3s", seats=1)
+    front = StandIn(world, relay(site))
+    app = Laptop(world, cloud, front).holder()
+    site.run("release", app.status()["lease_id"])
+    assert app.wait_for("lost") == "released_by_admin"
+    assert app.mode() == "none" and "admin" in app.status()["problem"]["message"]
+    time.sleep(3)
+    assert (front.count("/validate"), site.in_use()) == (1, 0)
+    assert (app.do("release"), app.do("acquire")) == (OK, OK)
+
+
+def threads_of(app):
+    return len(os.listdir(f"/proc/{app.pid}/task"))
+
+
+def test_a_hundred_seats_with_listeners_share_a_few_threads(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "15s", seats=100, counting="session")
+    app = Laptop(world, cloud, site).app()
+    assert app.ask("more", 100) == "100"
+    eventually(lambda: threads_of(app) <= 3)
+    site.kill()
+    eventually(lambda: app.event_names().count("reconnecting") == 100)
+    site.start()
+    eventually(lambda: app.event_names().count("restored") >= 100)
+    eventually(lambda: threads_of(app) <= 3)
+    app.ask("exit")
+    assert app.wait(60) == 0
+
+
+@pytest.mark.parametrize("ending", ["exit", "return"])
+def test_a_silent_site_is_waited_for_once_and_not_for_each_seat(world, cloud, ending):
+    site = world.paired_site(cloud, seats=30, counting="session")
+    front, waits = StandIn(world, relay(site)), []
+    laptop = Laptop(world, cloud, front)
+    app = laptop.app()
+    assert app.ask("more", 30) == "30"
+    front.answer = lambda request: waits.append(request.wait_for_hangup())
+    app.ask("exit") if ending == "exit" else app.stdin.close()
+    assert app.wait(120) == 0
+    eventually(lambda: len(waits) == front.count("/release"))
+    # Four at a time, for two seconds each, within four seconds.
+    assert 1 <= sum(seconds > 1 for seconds in waits) <= 8
+
+    front.answer = relay(site)
+    eventually(lambda: laptop.mode() == "full" and site.in_use() == 0)
+
+
+def test_a_huge_stack_limit_costs_no_seat(world, cloud, site):
+    laptop = Laptop(world, cloud, site)
+    laptop.prefix = ["sh", "-c", 'ulimit -s 4194304 && ulimit -v 4194304 && exec "$@"', "sh"]
+    assert laptop.holder().mode() == laptop.mode() == "full"

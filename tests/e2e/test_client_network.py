@@ -218,3 +218,51 @@ def test_a_seat_whose_grant_comes_too_late_is_given_back(world, cloud, site, has
         servers[1].validate("pc", count=3)
     Laptop(world, cloud, *servers, timeout="3s").refusal(75 if has_second_site else 69)
     eventually(lambda: servers[0].count("/release") == 1 and site.in_use() == 0)
+
+
+@pytest.mark.parametrize("silent_ones", [1, 2])
+def test_a_silent_server_is_passed_over_without_being_asked_for_a_seat(
+    world, cloud, site, silent_ones
+):
+    silent = [world.paired_site(cloud) for _ in range(silent_ones)]
+    for each in silent:
+        each.process.send_signal(signal.SIGSTOP)
+    # Its share of this timeout is longer than the test waits.
+    assert (
+        Laptop(world, cloud, *silent, site, timeout="10m").holder().status()["server"] == site.url
+    )
+    for each in silent:
+        each.process.send_signal(signal.SIGCONT)
+        assert (each.validate("pc").status, each.in_use()) == (200, 1)
+
+
+@pytest.mark.parametrize("between", [":", ";", ",", " ; "])
+def test_servers_are_listed_as_for_flexnet(world, cloud, site, between):
+    servers = f"{free_port()}@127.0.0.1{between}{site.port}@127.0.0.1"
+    Laptop(world, cloud).seat("run", "--server", servers, "--", "true")
+    assert Laptop(world, cloud, servers).holder().status()["server"] == site.url
+
+
+def test_each_product_has_its_own_servers_and_key_in_the_file(world, cloud):
+    cad = world.paired_site(cloud, config='[clients]\napi_keys = ["for-cad"]\n')
+    other_vendor = world.cloud().start()
+    sim = world.paired_site(other_vendor, product="sim.pro", borrow_days=7)
+    front = StandIn(world, relay(sim))
+    config = world.new_path("config")
+    config.write_text(
+        f'server = "{cad.url}"\napi_key = "for-cad"\nvendor_key = "{cloud.root}"\n[products.cam]\n'
+        f'[products."sim.pro"]\nserver = ["{front.url}"]\nvendor_key = "{other_vendor.root}"\n'
+    )
+    laptop = Laptop(world, cloud, config=config, vendor_key="")
+    assert (laptop.holder().status()["server"], laptop.mode()) == (cad.url, "full")
+    laptop.root = other_vendor.root
+    assert laptop.holder(product="sim.pro").status()["server"] == front.url
+    assert laptop.set(product="sim.pro").mode() == "full"
+    assert front.seen and not any("Authorization" in each.headers for each in front.seen)
+    assert laptop.set(server=sim.url).holder(product="sim.pro").status()["server"] == sim.url
+
+    config.write_text(config.read_text() + 'sever = "x"\n')
+    for product in "cad", "sim.pro":
+        assert "line 8: 'products.sim.pro.sever' is an unknown key" in laptop.refusal(
+            2, "--product", product
+        )

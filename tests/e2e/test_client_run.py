@@ -1,7 +1,6 @@
 """leasehold-seat run and status."""
 
 import os
-import pathlib
 import pty
 import select
 import signal
@@ -10,7 +9,7 @@ import time
 
 import pytest
 
-from client_support import SEAT, Laptop, StandIn, relay
+from client_support import SEAT, Laptop, StandIn, relay, state_of
 from harness import eventually, run
 from harness.programs import environment
 
@@ -27,10 +26,6 @@ while caught := signal.sigtimedwait(signal.valid_signals(), 120):
 @pytest.fixture
 def laptop(world, cloud, site):
     return Laptop(world, cloud, site)
-
-
-def state_of(process_id):
-    return pathlib.Path(f"/proc/{process_id}/stat").read_text().rsplit(")")[-1].split()[0]
 
 
 def test_the_command_runs_with_a_seat_and_its_own_words_input_and_status(world, cloud):

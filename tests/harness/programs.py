@@ -17,12 +17,13 @@ BIN = pathlib.Path(os.environ.get("TEST_BIN", ROOT / "build/bin")).resolve()
 
 
 def environment(extra=None):
-    """This machine's own settings and proxies must not reach the programs."""
+    """This machine's own settings and proxies must not reach the programs, nor they its DNS."""
     clean = {
         name: value
         for name, value in os.environ.items()
         if not name.startswith("LEASEHOLD_") and not name.lower().endswith("_proxy")
     }
+    clean["LEASEHOLD_DISCOVER"] = "false"
     return {**clean, **{name: str(value) for name, value in (extra or {}).items()}}
 
 

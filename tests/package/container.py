@@ -6,12 +6,10 @@ import shlex
 import shutil
 import subprocess
 
-from harness import ROOT, eventually, run
+from harness import eventually, run
 from harness.machine import need, need_root
+from harness.roots import clean_root
 
-RELEASES = {"debian12": "bookworm", "debian13": "trixie"}
-# Kept between runs. Delete it to start from a fresh debootstrap.
-CLEAN_ROOTS = ROOT / "build/clean-roots"
 PLAIN = ["env", "-i", "PATH=/usr/sbin:/usr/bin:/sbin:/bin", "DEBIAN_FRONTEND=noninteractive"]
 APT = ["apt-get", "-y", "-qq", "--no-install-recommends", "-o", "Dpkg::Options::=--force-unsafe-io"]
 
@@ -23,21 +21,6 @@ def need_containers():
         "unshare", "--mount", "--pid", "--net", "--fork", "--mount-proc", "true", status=None
     )
     need(tried.returncode == 0, "to make namespaces", tried.stderr)
-
-
-def clean_root(system):
-    """What debootstrap calls minimal, and systemd: no CA certificates, curl, SQLite or D-Bus."""
-    root = CLEAN_ROOTS / system
-    if not root.exists():
-        draft = root.with_suffix(".new")
-        run("rm", "-rf", "--one-file-system", draft)
-        mirror = run("bash", "-c", 'cd "$0"; source tools/common.sh; debian_mirror', ROOT).stdout
-        command = ["debootstrap", "--variant=minbase", "--include=systemd,systemd-sysv"]
-        # In a mount namespace, so that an interrupted run leaves nothing mounted.
-        run("unshare", "--mount", *command, RELEASES[system], draft, mirror.strip(), timeout=1800)
-        run("chroot", draft, "apt-get", "clean")
-        draft.rename(root)
-    return root
 
 
 class Container:

@@ -18,15 +18,15 @@ LIBRARIES = (
         2.16 2.17 2.18 2.22 2.23 2.24 2.25 2.26 2.27 2.28 2.29 2.30 2.31 2.32 2.33 2.34""",
     )
     | library("libm.so.6", "GLIBC_", "2.2.5 2.15 2.18 2.23 2.24 2.25 2.26 2.27 2.28 2.29 2.31 2.32")
+    | library("libdl.so.2", "GLIBC_", "2.2.5 2.3.3 2.3.4")
+    | library("libpthread.so.0", "GLIBC_", "2.2.5 2.2.6 2.3.2 2.3.3 2.3.4 2.4 2.11 2.12 2.18 2.28")
     | library("ld-linux-x86-64.so.2", "GLIBC_", "2.2.5 2.3")
     | library("libcrypto.so.3", "OPENSSL_", "3.0.0")
     | library("libssl.so.3", "OPENSSL_", "3.0.0")
     | library("libsystemd.so.0", "LIBSYSTEMD_", "209")
 )
-# Only for the client library. The image has libgcc 11.2.1; pep600_compliance lists its versions.
-LIBGCC = library("libgcc_s.so.1", "GCC_", "3.0 3.3 3.3.1 3.4 3.4.2 3.4.4 4.0.0 4.2.0 4.3.0")
 # From the el9 specs of glibc, bash and systemd that OpenELA publishes.
-PROVIDES = LIBRARIES | LIBGCC | {"rtld(GNU_HASH)", "/sbin/ldconfig", "/bin/sh", "systemd"}
+PROVIDES = LIBRARIES | {"rtld(GNU_HASH)", "/sbin/ldconfig", "/bin/sh", "systemd"}
 # The el9 spec of openssl configures it with no-ec2m, no-mdc2, no-sm2 and no-sm4. Engines are
 # deprecated, so a later system may leave them out.
 ABSENT_FROM_OPENSSL = r"(?i)GF2m|mdc2|sm2|sm4|ENGINE_"

@@ -30,16 +30,17 @@ def needs_of(file):
 def test_a_program_needs_only_glibc_openssl_and_libsystemd_as_rhel_9_has_them(unpacked, program):
     (file,) = unpacked.glob(f"usr/{program}")
     needs = needs_of(file)
-    assert "libcrypto.so.3(OPENSSL_3.0.0)(64bit)" in needs
-    assert needs - rhel9.LIBRARIES <= (rhel9.LIBGCC if program.startswith("lib") else set())
+    is_client = "seat" in program or program.startswith("lib")
+    assert ("libcrypto.so.3(OPENSSL_3.0.0)(64bit)" in needs) != is_client
+    assert needs - rhel9.LIBRARIES == set()
     symbols = re.findall(r" U (\S+)", run("nm", "--dynamic", "--undefined-only", file).stdout)
     assert [name for name in symbols if "@" not in name] == []
     assert [name for name in symbols if re.search(rhel9.ABSENT_FROM_OPENSSL, name)] == []
 
 
 def test_the_debs_depend_on_nothing_else(packages):
-    base = {"libc6", "libssl3", "libssl3t64"}
-    service = base | {"libsystemd0", "systemd", "systemd-sysusers"}
+    base = {"libc6"}
+    service = base | {"libssl3", "libssl3t64", "libsystemd0", "systemd", "systemd-sysusers"}
     found = {}
     for deb in installable(packages, ".deb"):
         fields = run("dpkg-deb", "--showformat", "${Depends},${Pre-Depends}", "--show", deb).stdout
@@ -48,7 +49,7 @@ def test_the_debs_depend_on_nothing_else(packages):
         "leasehold": service,
         "leasehold-cloud": service,
         "leasehold-seat": base,
-        "libleasehold1": base | {"libgcc-s1"},
+        "libleasehold1": base,
         "libleasehold-dev": {"libleasehold1"},
     }
 

@@ -12,6 +12,7 @@ from harness import ROOT, run
 # A text that each library puts into any program that holds it.
 TRACES = {
     "asio": b"asio.ssl",
+    "c-ares": b"Misformatted DNS reply",
     "cli11": b"N3CLI",
     "cpp-httplib": b"N7httplib",
     "curl": b"Couldn't resolve proxy name",
@@ -43,6 +44,9 @@ def test_the_sbom_and_the_notices_name_what_is_inside(unpacked, package):
     components = json.loads((folder / "sbom.cdx.json").read_text())["components"]
     listed = {each["name"]: each["version"] for each in components}
     inside = {name for name, trace in TRACES.items() if trace in contents} | {"gcc"}
+    if b"OPENSSLDIR: " in contents:
+        inside.add("openssl")
+    assert ("openssl" in inside) == (package in ("leasehold-seat", "libleasehold1"))
     if package == "libleasehold1":
         inside.add("cli11")  # it is linked in, though the linker drops the parts that leave a trace
     assert set(listed) == inside
@@ -69,7 +73,7 @@ def check_sums(files):
     (sums,) = [file for file in files if file.name == "SHA256SUMS"]
     report = run("env", "-C", sums.parent, "LC_ALL=C", "sha256sum", "--check", sums).stdout
     assert set(report.splitlines()) == {
-        f"{file.name}: OK" for file in files if file.suffix in (".deb", ".rpm")
+        f"{file.name}: OK" for file in files if file.suffix in (".deb", ".rpm", ".gz")
     }
 
 
@@ -90,7 +94,7 @@ def test_a_customer_checks_the_signatures_with_the_vendors_public_key(acme, tmp_
     assert "PRIVATE" not in public.read_text()
     keyring = tmp_path / "keyring.gpg"
     run(*acme.gpg, "--output", keyring, "--dearmor", public)
-    for file in [acme.out / "SHA256SUMS", *installable(acme.packages, ".deb")]:
+    for file in [acme.out / "SHA256SUMS", *acme.out.glob("*.deb"), *acme.out.glob("*.tar.gz")]:
         run("gpgv", "--keyring", keyring, f"{file}.asc", file)
     run("gpgv", "--keyring", keyring, acme.out / "SHA256SUMS.asc", public, status=1)
 

@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154  # tools/package.sh sets the variables
-# The two package formats. Each lays out the same compiled programs in its own way.
+# The package formats. Each lays out the same compiled programs in its own way.
 
 # fill FILE: replaces the words between at signs.
 fill() {
@@ -14,15 +14,10 @@ fill() {
   printf '%s\n' "$text" >"$1"
 }
 
-# build_for LIBRARY_FOLDER UNIT_FOLDER: only the first call compiles anything.
-build_for() {
-  configure_portable -DCMAKE_INSTALL_LIBDIR="$1" -DLEASEHOLD_UNIT_DIR="$2"
-  quietly compile "$programs"
-}
-
 build_deb() {
   local script name=${option[name]} debian=$work/deb/debian
-  build_for "lib/$(dpkg-architecture -q DEB_HOST_MULTIARCH)" /lib/systemd/system
+  build_daemons /lib/systemd/system
+  build_client x86_64 lib/x86_64-linux-gnu
   mkdir "$work/deb"
   cp -r packaging/debian "$work/deb/"
   cp -r client/examples "$work/deb/"
@@ -37,9 +32,15 @@ build_deb() {
     fill "$debian/client.$script"
     mv "$debian/client.$script" "$debian/$name-seat.$script"
   done
-  quietly env -C "$work/deb" NAME="$name" PROGRAMS="$programs" \
+  quietly env -C "$work/deb" NAME="$name" PROGRAMS="$programs" CLIENT="$clients-x86_64" \
     dpkg-buildpackage --build=binary --no-sign --no-pre-clean
   mv "$work"/*.deb "$work/packages/"
+}
+
+# pack ARCHIVE FOLDER: of a folder in $work, with nothing of who made it or when.
+pack() {
+  chmod -R u+w,go=rX "$work/$2"
+  tar -c -z -f "$1" --sort=name --owner=0 --group=0 --mtime="@$SOURCE_DATE_EPOCH" -C "$work" "$2"
 }
 
 # Leaves $tree.tar.gz. Only the project's own folders go in, and no key or database that may lie
@@ -48,23 +49,39 @@ make_source_archive() {
   tar -c --exclude='*.pem' --exclude='*.db*' --exclude=__pycache__ --exclude=node_modules \
     CMakeLists.txt client cmake common daemon docs packaging systemd web | tar -x -C "$tree"
   cp -r "$inputs/bundled" "$tree/"
-  chmod -R u+w,go=rX "$tree"
-  tar -c -z -f "$tree.tar.gz" --sort=name --owner=0 --group=0 --mtime="@$SOURCE_DATE_EPOCH" \
-    -C "$work" "${tree##*/}"
+  pack "$tree.tar.gz" "${tree##*/}"
 }
 
 # Debian's rpm knows nothing of Debian's packages, hence --nodeps. The payload and its digests are
 # ones that RHEL 9 takes, in FIPS mode too.
 build_rpm() {
   local spec=$work/${option[name]}.spec
-  build_for lib64 /usr/lib/systemd/system
+  build_daemons /usr/lib/systemd/system
+  build_client x86_64 lib64
   make_source_archive
   cp packaging/rpm/leasehold.spec "$spec"
   fill "$spec"
-  quietly rpmbuild -ba --nodeps --define "programs $programs" \
+  quietly rpmbuild -ba --nodeps --define "programs $programs" --define "client $clients-x86_64" \
     --define "_topdir $work/rpm" --define "_sourcedir $work" \
     --define "_dbpath $work/rpm/database" --define "packager ${option[maintainer]}" \
     --define "_binary_payload w9.gzdio" --define "_binary_filedigest_algorithm 8" \
     --define "_source_payload w1.gzdio" --define "_source_filedigest_algorithm 8" "$spec"
   mv "$work"/rpm/RPMS/*/*.rpm "$work"/rpm/SRPMS/*.rpm "$work/packages/"
+}
+
+# The client alone, for a vendor to put inside its own app. It works wherever it is unpacked.
+build_tar() {
+  local architecture top docs
+  for architecture in "${client_architectures[@]}"; do
+    top=${option[name]}-client-${option[version]}-linux-$architecture
+    docs=$work/$top/share/doc/${option[name]}
+    build_client "$architecture" lib
+    quietly cmake --install "$clients-$architecture" --prefix "$work/$top" --strip
+    # The manual page and the completion are printed by the program, which may not run here.
+    rm -rf "$work/$top/share"
+    install -D -m 644 -t "$docs" "$tree/packaging/vendor/copyright" \
+      "$clients-$architecture"/packaging/contents/{seat/*,config/client.toml}
+    cp -r client/examples "$clients-$architecture/packaging/contents/docs" "$docs/"
+    pack "$work/packages/$top.tar.gz" "$top"
+  done
 }

@@ -1,11 +1,13 @@
 # shellcheck shell=bash
 # Fetches what the packages are made from: a compiler with its system libraries (the sysroot), and
 # the sources of the bundled libraries. Both are Debian 12's, whichever Debian this machine runs.
+# The client has a sysroot of its own for each architecture, with an older glibc.
 # It uses an apt of its own, which needs no root and changes nothing outside build/.
 
 inputs=$PWD/build/portable/inputs
 downloads=$PWD/build/portable/downloads
 base_release=bookworm
+client_architectures=(x86_64 aarch64)
 
 base_apt() { own_apt "$downloads" "$@"; }
 
@@ -34,9 +36,30 @@ download_source() {
   return 1
 }
 
+# Gives each release and architecture that the client's sysroots take from an apt of its own.
+update_client_apts() {
+  local release architecture
+  while read -r release architecture; do
+    apt_architecture=$architecture update_own_apt "$downloads/$release-$architecture" "$release" deb ||
+      return
+  done < <(listed "${client_architectures[@]/#/client-}" | cut -d ' ' -f 1,2 | sort -u)
+}
+
+# download_sysroot LIST: prints "LIST FILE" for each of its packages.
+download_sysroot() {
+  local release architecture packages folder
+  while read -r release architecture; do
+    folder=$release-$architecture
+    mapfile -t packages < <(listed "$1" | sed -n "s/^$release $architecture //p")
+    downloads=$downloads/$folder apt_architecture=$architecture download_binaries "${packages[@]}" |
+      sed "s|^[^ ]* |$1 $folder/|"
+  done < <(listed "$1" | cut -d ' ' -f 1,2 | sort -u)
+}
+
 # Prints "PACKAGE FILE" for the newest version of everything.
 download_inputs() {
-  local source headers binaries
+  local source headers binaries architecture
+  for architecture in "${client_architectures[@]}"; do download_sysroot "client-$architecture"; done
   mapfile -t binaries < <(listed sysroot)
   while read -r source headers; do
     if [ -n "$headers" ]; then binaries+=("$headers"); else download_source "$source"; fi
@@ -44,18 +67,30 @@ download_inputs() {
   download_binaries "${binaries[@]}"
 }
 
-# downloaded PACKAGE: the path of its file.
+# downloaded NAME...: the paths of the files of these packages or lists.
 downloaded() {
-  echo "$downloads/$(awk -v name="$1" '$1 == name { print $2 }' "$downloads/wanted")"
+  local name
+  for name in "$@"; do
+    awk -v name="$name" -v folder="$downloads" '$1 == name { print folder "/" $2 }' "$downloads/wanted"
+  done
 }
 
+# unpack_sysroot FOLDER NAME...
 unpack_sysroot() {
-  local package link sysroot=$inputs/sysroot
-  for package in $(listed sysroot); do dpkg-deb -x "$(downloaded "$package")" "$sysroot"; done
+  local file link sysroot=$inputs/$1
+  for file in $(downloaded "${@:2}"); do dpkg-deb -x "$file" "$sysroot"; done
   # An absolute link would lead out to this machine's libraries.
   find "$sysroot" -type l -lname '/*' | while read -r link; do
     ln -sfnr "$sysroot$(readlink "$link")" "$link"
   done
+}
+
+unpack_client_sysroot() {
+  local sysroot=$inputs/client-$1 triplet=$1-linux-gnu
+  unpack_sysroot "client-$1" "client-$1"
+  dpkg-deb --field "$(downloaded "client-$1" | grep /libssl-dev_)" Version >"$sysroot/openssl-version"
+  # A cross compiler looks for its assembler and linker beside itself.
+  if [ -d "$sysroot/usr/$triplet" ]; then ln -s "/usr/$triplet/bin" "$sysroot/usr/$triplet/bin"; fi
 }
 
 # unpack_library SOURCE [HEADERS]: leaves its files, with debian/copyright and debian/version.
@@ -85,10 +120,10 @@ amalgamate_sqlite() (
     -exec rm -r {} +
 )
 
-# Leaves $inputs/sysroot and $inputs/bundled, with Debian's security updates to date.
+# Leaves the sysroots and bundled/ in $inputs, with Debian's security updates to date.
 prepare_inputs() {
-  local source headers
-  if update_own_apt "$downloads" "$base_release" deb deb-src; then
+  local source headers architecture packages
+  if update_own_apt "$downloads" "$base_release" deb deb-src && update_client_apts; then
     download_inputs >"$downloads/wanted.new"
     mv "$downloads/wanted.new" "$downloads/wanted"
   elif [ -f "$downloads/wanted" ]; then
@@ -100,9 +135,11 @@ prepare_inputs() {
 
   say "Unpacking the compiler and the libraries"
   # Unpacked files keep their old dates, so a build folder would not see that they changed.
-  rm -rf "$inputs" build/portable/programs
+  rm -rf "$inputs" build/portable/{programs,client-*}
   mkdir -p "$inputs/bundled"
-  unpack_sysroot
+  mapfile -t packages < <(listed sysroot)
+  unpack_sysroot sysroot "${packages[@]}"
+  for architecture in "${client_architectures[@]}"; do unpack_client_sysroot "$architecture"; done
   while read -r source headers; do unpack_library "$source" "$headers"; done < <(listed bundled)
   amalgamate_sqlite
   cp "$downloads/wanted" "$inputs/made-from"

@@ -15,7 +15,7 @@ Usage: ./dev package [OPTION...]
   --license NAME        the License field of the RPMs
   --license-file FILE   the copyright notice and terms that the packages carry
   --sign-key KEY        sign with this OpenPGP key: a file that holds it, or its name in your gpg
-  --format deb|rpm      build only one format
+  --format deb|rpm|tar  build only one format; tar is the client alone, for x86-64 and aarch64
   --out DIR             where to leave the packages (default build/packages, which is emptied)
 
 Relative paths start at the top of the checkout. See docs/vendors/packaging.md.
@@ -76,7 +76,7 @@ check_options() {
     ((option[port] < 1024 || option[port] > 65534)); then
     refuse "--port must be a number from 1024 to 65534"
   fi
-  expect format 'deb|rpm' "deb or rpm"
+  expect format 'deb|rpm|tar' "deb, rpm or tar"
   expect version '[0-9][0-9A-Za-z.+~]*' "a digit followed by letters, digits, '.', '+' or '~'"
   expect maintainer '[^<>%,[:cntrl:]]+ <[^<>%@[:space:]]+@[^<>%@[:space:]]+>' \
     "'Name <address>', without a comma or a percent sign"

@@ -10,7 +10,8 @@
  * Every function is safe from any thread, and from the event callback; only leasehold_free must be
  * the last call on its seat. None ends the process, throws, prints, touches signal handlers or
  * waits for the network without a deadline. Text is UTF-8. A seat belongs to the process that made
- * it: in a child of fork() it has no mode, and freeing it releases nothing.
+ * it: in a child of fork() it has no mode, and freeing it releases nothing. The child may make
+ * seats of its own.
  *
  * Later releases add functions, settings and enum values, and change none. So treat a result that
  * you do not know as a failure, and ignore an event that you do not know.
@@ -108,7 +109,7 @@ LEASEHOLD_API leasehold_result leasehold_acquire(leasehold_seat* seat);
  * failure means that the site was not told, and frees the seat when the lease ends. */
 LEASEHOLD_API leasehold_result leasehold_release(leasehold_seat* seat);
 
-/* What the app may do now. This and the five below read memory only. */
+/* What the app may do now. This and all down to leasehold_status_json read memory only. */
 LEASEHOLD_API leasehold_mode leasehold_get_mode(const leasehold_seat* seat);
 
 /* For how long the present mode holds with no renewal; INT64_MAX if it has no end. */
@@ -121,6 +122,24 @@ LEASEHOLD_API int leasehold_has_feature(const leasehold_seat* seat, const char* 
  * return the whole length. This gives a feature's value, "true" if it was given none, or "". */
 LEASEHOLD_API size_t leasehold_feature_value(const leasehold_seat* seat, const char* name,
                                              char* buffer, size_t size);
+
+/* The plan and the customer that the vendor signed into the license; "" if no seat is held. */
+LEASEHOLD_API size_t leasehold_plan(const leasehold_seat* seat, char* buffer, size_t size);
+LEASEHOLD_API size_t leasehold_customer(const leasehold_seat* seat, char* buffer, size_t size);
+
+/* The license's end in seconds since 1970; INT64_MAX if it has none, and 0 if no seat is held. */
+LEASEHOLD_API int64_t leasehold_valid_until(const leasehold_seat* seat);
+
+/* The vendor's reason, if the seat is refused because the license was revoked or suspended with
+ * one; otherwise "". */
+LEASEHOLD_API size_t leasehold_stop_reason(const leasehold_seat* seat, char* buffer, size_t size);
+
+/* Why the last failed call on this seat failed, on whichever thread; "" once it has been acquired.
+ */
+LEASEHOLD_API size_t leasehold_seat_error_code(const leasehold_seat* seat, char* buffer,
+                                               size_t size);
+LEASEHOLD_API size_t leasehold_seat_error_message(const leasehold_seat* seat, char* buffer,
+                                                  size_t size);
 
 /* Calls `callback`, if it is not NULL, for each present warning, and returns their number. */
 LEASEHOLD_API size_t leasehold_warnings(const leasehold_seat* seat,

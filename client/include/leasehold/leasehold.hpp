@@ -12,6 +12,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -54,6 +55,7 @@ struct UsageOutcome : Outcome {
 class Seat {
  public:
   using Listener = std::function<void(Event, const Notice&)>;
+  using Time = std::chrono::time_point<std::chrono::system_clock, std::chrono::seconds>;
 
   // `vendor_root` is the text of vendor-root.pem, or null for the library's built-in root.
   Seat(const std::string& product, const char* vendor_root)
@@ -101,10 +103,25 @@ class Seat {
     return found;
   }
 
-  [[nodiscard]] std::string status_json() const {
-    return text_from(
-        [&](char* buffer, size_t size) { return leasehold_status_json(get(), buffer, size); });
+  [[nodiscard]] std::string plan() const { return text_of(leasehold_plan); }
+  [[nodiscard]] std::string customer() const { return text_of(leasehold_customer); }
+
+  // Nothing if no seat is held, or the license has no end.
+  [[nodiscard]] std::optional<Time> valid_until() const {
+    const int64_t end = leasehold_valid_until(get());
+    if (end == 0 || end == INT64_MAX) {
+      return std::nullopt;
+    }
+    return Time(std::chrono::seconds(end));
   }
+
+  [[nodiscard]] std::string stop_reason() const { return text_of(leasehold_stop_reason); }
+
+  [[nodiscard]] Notice last_error() const {
+    return {text_of(leasehold_seat_error_code), text_of(leasehold_seat_error_message)};
+  }
+
+  [[nodiscard]] std::string status_json() const { return text_of(leasehold_status_json); }
 
   [[nodiscard]] UsageOutcome report_usage(const std::string& metric, int64_t value) {
     leasehold_verdict verdict = LEASEHOLD_VERDICT_OK;
@@ -144,9 +161,15 @@ class Seat {
       std::unique_lock<std::mutex> lock(parts.mutex);
       const Listener copy = parts.listener;  // it may destroy the Seat
       lock.unlock();
-      if (copy) {
-        copy(static_cast<Event>(event), {code, message});
+#ifdef __cpp_exceptions
+      try {
+        return copy ? copy(static_cast<Event>(event), {code, message}) : void();
+      } catch (...) {
+        // The library's run-time support is its own, and need not know this compiler's exceptions.
       }
+#else
+      return copy ? copy(static_cast<Event>(event), {code, message}) : void();
+#endif
     }
 
     leasehold_seat* handle;
@@ -171,6 +194,10 @@ class Seat {
     }
     text.resize(text.find('\0'));
     return text;
+  }
+
+  std::string text_of(size_t (*read)(const leasehold_seat*, char*, size_t)) const {
+    return text_from([&](char* buffer, size_t size) { return read(get(), buffer, size); });
   }
 
   std::unique_ptr<Parts> parts_;

@@ -139,8 +139,9 @@ Status run_release(const cli::Arguments& arguments) {
   const std::string id = arguments.text("LEASE_ID");
   LEASEHOLD_TRY(answer,
                 ask_daemon(arguments, "POST", "release", Json::object({{"lease_id", id}}).dump()));
-  arguments.print(answer,
-                  fmt::format("Released {}. Its holder learns of this at its next heartbeat.", id));
+  arguments.print(answer, fmt::format("Released {}. Its holder learns of this at its next "
+                                      "heartbeat, and stays off the seat for 5 minutes.",
+                                      id));
   return {};
 }
 

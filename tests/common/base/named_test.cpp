@@ -10,6 +10,7 @@ TEST(Named, CommandsFoldersAndPortsFollowTheBuild) {
       with_names("run 'leasehold-cloud init'; see /etc/leasehold/leasehold.toml", "acme", 7470),
       "run 'acme-cloud init'; see /etc/acme/acme.toml");
   EXPECT_EQ(with_names("dpkg -i leasehold_*.deb", "acme", 7470), "dpkg -i acme_*.deb");
+  EXPECT_EQ(with_names("_leasehold._tcp.example.com", "acme", 7470), "_acme._tcp.example.com");
   EXPECT_EQ(with_names("ports 7468 and 7469", "acme", 7470), "ports 7470 and 7471");
 }
 

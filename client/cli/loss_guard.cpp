@@ -1,0 +1,60 @@
+#include "client/cli/loss_guard.hpp"
+
+#include "client/cli/invocation.hpp"
+#include "common/base/time_text.hpp"
+#include "common/cli/command.hpp"
+
+namespace leasehold::client {
+
+Result<LossPolicy> LossPolicy::read(const cli::Arguments& arguments) {
+  constexpr EnumNames<OnLost, 3> on_lost_name{{"warn", "pause", "terminate"}};
+  LossPolicy policy;
+  if (arguments.has("on-lost")) {
+    const auto action = on_lost_name.parse(arguments.text("on-lost"));
+    if (!action) {
+      return fail("usage", "--on-lost must be warn, pause or terminate");
+    }
+    policy.action = *action;
+  }
+  if (arguments.has("lost-grace")) {
+    const auto grace = parse_duration(arguments.text("lost-grace"));
+    if (!grace) {
+      return cli::as_usage(grace.error().within("--lost-grace"));
+    }
+    policy.grace = *grace;
+  }
+  return policy;
+}
+
+void LossGuard::relent() {
+  if (has_paused()) {
+    child_.send(SIGCONT);
+  }
+  has_acted_ = false;
+  last_held_ = std::chrono::steady_clock::now();
+}
+
+void LossGuard::notice(int signal) {
+  // A stopped command could not be interrupted.
+  if (has_paused() && (signal == SIGCONT || Signals::is_fatal(signal))) {
+    relent();
+  }
+}
+
+void LossGuard::check(const SeatView& view) {
+  if (view.keeper.state() != Event::lost) {
+    return relent();
+  }
+  if (has_acted_ || policy_.action == OnLost::warn ||
+      std::chrono::steady_clock::now() - last_held_ < policy_.grace + Signals::step) {
+    return;
+  }
+  has_acted_ = true;
+  say(has_paused() ? "pausing the command until there is a seat" : "ending the command");
+  if (const std::string others = has_paused() ? child_.uncovered() : ""; !others.empty()) {
+    say(fmt::format("warning: {} will run on with no seat; --tree would pause them too", others));
+  }
+  child_.send(has_paused() ? SIGSTOP : SIGTERM);
+}
+
+}  // namespace leasehold::client

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "client/core/holding.hpp"
+#include "client/core/roster.hpp"
+
+namespace leasehold::client {
+
+// One app's part of a borrowed seat. With no site to ask, the apps count each other as the site
+// would have: by the license's counting, up to the number of seats that were borrowed.
+class BorrowShare {
+ public:
+  BorrowShare(const Setup& setup, const std::string& device_id);
+  BorrowShare(const BorrowShare&) = delete;
+  ~BorrowShare() { give_up(); }
+
+  // Call at each check of the borrow. The code is "no_seats". A folder that cannot be written does
+  // not take the seat away.
+  Status take(const Holding& borrowed);
+  void give_up();
+
+ private:
+  [[nodiscard]] bool is_running(const Roster::Entry& entry) const;
+  [[nodiscard]] int64_t seats_in_use(protocol::Counting counting) const;
+
+  const Setup& setup_;
+  const Roster roster_;
+  std::optional<LifeMark> mark_;
+  std::string host_;  // that the mark was made under
+};
+
+}  // namespace leasehold::client
