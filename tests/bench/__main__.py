@@ -5,11 +5,11 @@ import shutil
 
 from harness import World
 
-from . import beside_etcd, beside_release, cluster, scale, vendor
+from . import beside_etcd, beside_release, client, cluster, scale, vendor
 
 MEASURES = {
     each.__name__: each
-    for module in (beside_etcd, beside_release, scale, vendor, cluster)
+    for module in (beside_etcd, beside_release, scale, vendor, cluster, client)
     for each in module.MEASURES
 }
 
