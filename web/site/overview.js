@@ -3,6 +3,7 @@ import { h, redraw, show } from "../common/dom.js";
 import { card } from "../common/widgets.js";
 import { chartsCard } from "./charts.js";
 import { clusterCard } from "./cluster.js";
+import { connectCard } from "./connect.js";
 import { licenseCards } from "./licenses.js";
 import { otherWarnings, standingBanner } from "./standing.js";
 import { loadStatus } from "./status.js";
@@ -20,6 +21,7 @@ export async function overviewPage(view) {
   const cards = h("div", { class: "columns" });
   const timeline = h("div", { class: "stack" });
   const nodes = h("div", { class: "stack" });
+  const connect = h("div", { class: "stack" });
   const charts = first.state === "standby" ? h("div") : await chartsCard(view, "day");
 
   /** @param {import("./status.js").Status} status */
@@ -32,6 +34,8 @@ export async function overviewPage(view) {
         syncFacts(status)));
     redraw(timeline, graceTimeline(status));
     redraw(nodes, clusterCard(status));
+    redraw(connect, connectCard(status));
+    connect.hidden = !status.paired;
     cards.hidden = charts.hidden = !status.paired || status.state === "standby";
     nodes.hidden = !status.cluster;
     timeline.hidden = timeline.textContent === "";
@@ -39,6 +43,6 @@ export async function overviewPage(view) {
 
   draw(first);
   show(view.root, h("h1", { class: "visually-hidden" }, "Overview"),
-    top, cards, nodes, timeline, charts);
+    top, cards, nodes, timeline, charts, connect);
   view.every(2, () => loadStatus().then(draw));
 }

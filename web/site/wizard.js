@@ -6,6 +6,7 @@ import { h, show } from "../common/dom.js";
 import { button, field, form, input, select } from "../common/forms.js";
 import { card, notice } from "../common/widgets.js";
 import { exchange, fileSteps, outcomeNotice, requestButton, saveRequest } from "./exchange.js";
+import { connectCard } from "./connect.js";
 import { licenseCards } from "./licenses.js";
 import { loadStatus, warns } from "./status.js";
 
@@ -122,9 +123,9 @@ class Wizard {
 
   /** @param {import("./exchange.js").Outcome} outcome */
   async finish(outcome) {
-    const server = h("code", {}, `LEASEHOLD_SERVER=http://${location.host}`);
-    this.draw(2, outcomeNotice(outcome), licenseCards(await loadStatus()),
-      outcome.paired && h("p", {}, "Point apps at this server, as with ", server, "."),
+    const status = await loadStatus();
+    this.draw(2, outcomeNotice(outcome), licenseCards(status),
+      outcome.paired && connectCard(status),
       h("div", {}, button("Go to the overview", () => navigate("/"), { class: "primary" })));
   }
 }
