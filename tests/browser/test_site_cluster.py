@@ -13,6 +13,7 @@ def test_both_nodes_show_the_cluster_through_a_failover(world, cloud, page):
     eventually(lambda: licensed_nodes(standby) == 2)
 
     page.open(leader.url).see("All is well").see(standby.url, "table").see("Leader", "table")
+    page.see(f"SRV 0 0 {leader.port} ").see(f"SRV 0 0 {standby.port} ")
     page.screenshots("cluster-leader")
     page.open(standby.url).see("This node is a standby").see(leader.url, ".banner")
     page.screenshots("cluster-standby")

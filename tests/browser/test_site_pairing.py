@@ -104,3 +104,12 @@ def test_one_license_is_moved_alone(page, cloud, site, fresh):
     page.fill("What moves", "This license alone").click("Continue")
     page.fill("Vendor’s address", cloud.url).click("Move").see("keeps its other licenses")
     assert site.json("sync")["state"] == "ok"
+
+
+def test_the_overview_shows_the_dns_record_for_the_name_it_was_opened_by(page, site):
+    page.open(site.url).see("Put in your own domain")
+    page.see(f"_leasehold._tcp.example.com. IN SRV 0 0 {site.port} licenses.example.com.")
+    page.open(f"http://lic.corp.test:{site.port}")
+    page.see(f"_leasehold._tcp.corp.test. IN SRV 0 0 {site.port} lic.corp.test.")
+    page.see(f"LEASEHOLD_SERVER=http://lic.corp.test:{site.port}").screenshots("connecting-apps")
+    assert "Put in your own" not in page.text()

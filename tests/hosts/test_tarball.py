@@ -34,7 +34,7 @@ def sysroot_of(architecture):
 def compile_for(architecture, *words):
     sysroot = sysroot_of(architecture)
     compiler = sysroot / f"usr/bin/{architecture}-linux-gnu-gcc-11"
-    run(compiler, f"--sysroot={sysroot}", "-static-libgcc", *words)
+    run(compiler, f"--sysroot={sysroot}", "-static-libgcc", *words)  # it has no shared one
 
 
 def check_needs_only_glibc_2_28(file):
@@ -46,7 +46,7 @@ def check_needs_only_glibc_2_28(file):
     assert versions and [name for name, at in versions.items() if at and int(at[1]) > 28] == []
     # The compiler's start-up files name a few hooks that nothing has to define.
     hooks = {name for name, at in versions.items() if not at}
-    assert [name for name in hooks if not re.match("_ITM_|__gmon_start__", name)] == []
+    assert [name for name in hooks if not re.match("_ITM_|__gmon_start__|_Unwind_Find_FDE", name)] == []
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
@@ -63,6 +63,7 @@ def test_the_static_library_gives_only_its_functions_and_needs_only_glibc_2_28(k
     defined, needed = symbols(archive)
     assert defined == DECLARED
     assert [name for name in needed if re.match("_Z|__cxa_(?!atexit)|SSL_|EVP_|curl_|ares_", name)] == []
+    assert [(name, needed[name]) for name in needed if "Unwind" in name] == [("_Unwind_Find_FDE", "WEAK")]
     assert "no section groups" in run("readelf", "--section-groups", archive).stdout
     app = kit / f"app-{architecture}"
     flags = [f"-I{kit / architecture}/include", archive, "-pthread", "-ldl", "-lm"]
@@ -101,7 +102,8 @@ def test_cmake_finds_both_libraries_where_the_tarball_is(kit, settings, tmp_path
     for kind in "leasehold", "static":
         app = tmp_path / "build" / kind
         run(app, env=settings("https"))
-        assert ("libleasehold" in run("readelf", "--dynamic", app).stdout) == (kind != "static")
+        needed = set(re.findall(r"NEEDED.*\[(.*)\]", run("readelf", "--dynamic", app).stdout))
+        assert needed - GLIBC == (set() if kind == "static" else {"libleasehold.so.1"})
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
