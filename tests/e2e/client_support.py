@@ -116,7 +116,7 @@ class Running(subprocess.Popen):
 
     def line(self):
         assert select.select([self.stdout], [], [], 60)[0], f"it said nothing:\n{self.log()}"
-        return self.stdout.readline().decode().rstrip("\n")
+        return self.stdout.readline().decode().rstrip("\r\n")
 
     def log(self):
         return self.log_file.read_text()
