@@ -1,0 +1,2 @@
+/** Takes a license seat, verifies it and keeps it. Start at {@link Seat}. */
+package leasehold;
