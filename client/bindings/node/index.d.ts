@@ -81,6 +81,9 @@ export function libraryVersion(): string;
 /**
  * Held from `acquire()` until `release()`, `close()` or the end of the process, which it does not
  * keep alive. What a listener throws becomes a process warning.
+ *
+ * Have a worker close its seats before you terminate it: a termination just as a seat is made or
+ * an `acquire()` begins can crash the process.
  */
 export class Seat extends EventEmitter {
   /** `vendorRoot` is the text of vendor-root.pem, or null for the library's built-in root. */

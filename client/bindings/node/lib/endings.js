@@ -95,12 +95,13 @@ let hooks;
 
 /**
  * worker.terminate() and a page's reload run no JavaScript, and a later event would call into
- * nothing. So Node itself is told to call leasehold_release then.
+ * nothing. So Node itself is told to call leasehold_release then. That misses an acquire whose
+ * thread has not yet reached the library, since the C API cannot cancel one in advance.
  * @param {"add" | "remove"} change
  * @param {unknown} seat
  */
 function changeCleanupHook(change, seat) {
-  const { koffi, native } = library();
+  const { koffi, addresses } = library();
   if (!hooks) {
     const node = koffi.load(null);
     hooks = {
@@ -108,7 +109,7 @@ function changeCleanupHook(change, seat) {
       remove: node.func("int napi_remove_env_cleanup_hook(void *, void *, void *)"),
     };
   }
-  hooks[change](koffi.node.env, native.symbol("leasehold_release"), seat);
+  hooks[change](koffi.node.env, addresses.release, seat);
 }
 
 module.exports = { changeCleanupHook, endings };

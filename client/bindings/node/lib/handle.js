@@ -7,7 +7,7 @@ const { changeCleanupHook, endings } = require("./endings");
 const { LicenseError, misuse, resultOf } = require("./errors");
 const { library } = require("./library");
 const { callInPool } = require("./pool");
-const { Thread } = require("./thread");
+const { Thread, prepareThreads } = require("./thread");
 
 const PARTING_MS = 4000;
 const CANCEL_PAUSE_MS = 20;
@@ -22,6 +22,8 @@ class Handle {
    */
   constructor(product, vendorRoot, onEvent) {
     const { koffi, functions, callbackType } = library();
+    // Koffi aborts if a worker is terminated while it declares a function, so do them all now.
+    prepareThreads();
     this.pointer = functions.new(product, vendorRoot);
     if (!this.pointer) {
       throw new LicenseError("failed", "internal", "there is no memory for a seat");

@@ -96,7 +96,12 @@ function load() {
   }
   // It has no name, since all users of Koffi share the names of types.
   const callbackType = koffi.pointer(koffi.proto("void", ["int", "str", "str", "void *"]));
-  return { koffi, native, functions, callbackType };
+  const addresses = {
+    acquire: native.symbol("leasehold_acquire"),
+    release: native.symbol("leasehold_release"),
+    free: native.symbol("leasehold_free"),
+  };
+  return { koffi, functions, addresses, callbackType };
 }
 
 /** @type {ReturnType<typeof load> | undefined} */

@@ -65,14 +65,18 @@ function windowsThreads() {
 /** @type {Start | undefined} */
 let start;
 
+function prepareThreads() {
+  start = start || (process.platform === "win32" ? windowsThreads() : posixThreads());
+  return start;
+}
+
 class Thread {
   /**
    * @param {"acquire" | "release" | "free"} name
    * @param {unknown} seat
    */
   constructor(name, seat) {
-    start = start || (process.platform === "win32" ? windowsThreads() : posixThreads());
-    const join = start(library().native.symbol(`leasehold_${name}`), seat);
+    const join = prepareThreads()(library().addresses[name], seat);
     if (!join) {
       throw new LicenseError("failed", "internal", "no thread could be started");
     }
@@ -102,4 +106,4 @@ class Thread {
   }
 }
 
-module.exports = { Thread };
+module.exports = { Thread, prepareThreads };
