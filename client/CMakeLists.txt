@@ -3,60 +3,41 @@ if(LEASEHOLD_UNITY)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 endif()
 
-leasehold_library(client_platform platform PUBLIC leasehold_crypto PRIVATE c-ares::cares)
+leasehold_library(client_platform platform PUBLIC leasehold_crypto)
 leasehold_library(client_core core
                   PUBLIC client_platform leasehold_protocol leasehold_http leasehold_cli)
 leasehold_library(client_cli cli PUBLIC client_core)
 
-# What the library and the command do as they are linked and loaded; see linking/wrapped_calls.cpp.
-add_library(client_linking OBJECT linking/start.cpp linking/wrapped_calls.cpp)
-if(LEASEHOLD_SELF_CONTAINED)
-  target_sources(client_linking PRIVATE linking/old_glibc.cpp)
-endif()
-target_link_libraries(client_linking PUBLIC client_platform ${CMAKE_DL_LIBS})
-set(wrapping __cxa_atexit fopen fopen64 pthread_create socket socketpair)
-list(TRANSFORM wrapping PREPEND -Wl,--wrap=)
-# The compiler refers to this one weakly, which would leave it to the app's libstdc++.
-set(link_flags ${wrapping} -Wl,--undefined=__cxa_pure_virtual)
-target_link_options(client_linking INTERFACE ${link_flags})
-
 leasehold_program(leasehold-seat client_cli)
-target_link_libraries(leasehold-seat PRIVATE client_linking)
 
-# A build with a name of its own keeps its headers apart, and has its own symbol versions, so that
-# in one program, calls to two vendors' C functions each reach their own library.
+# A build with a name of its own keeps its headers apart.
 set(name ${LEASEHOLD_NAME})
 set(header_folder "${CMAKE_INSTALL_INCLUDEDIR}")
 if(NOT name STREQUAL "leasehold")
   string(APPEND header_folder "/${name}")
 endif()
-string(MAKE_C_IDENTIFIER ${name} node)
-string(TOUPPER ${node} node)
-set(exports "${CMAKE_CURRENT_BINARY_DIR}/exports.map")
-leasehold_renamed_copy("${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map" "${exports}"
-                       LEASEHOLD_ ${node}_)
-
 leasehold_sources(sources api)
 add_library(client_api OBJECT ${sources})
 target_include_directories(client_api PRIVATE include)
 target_link_libraries(client_api PUBLIC client_core)
 
-# The SONAME changes only if the C API breaks, which it is designed not to.
 add_library(libleasehold SHARED)
 add_library(leasehold::leasehold ALIAS libleasehold)
-set_target_properties(libleasehold PROPERTIES OUTPUT_NAME ${name} EXPORT_NAME ${name}
-                                              SOVERSION 1 VERSION 1.0.0 LINK_DEPENDS "${exports}")
+set_target_properties(libleasehold PROPERTIES OUTPUT_NAME ${name} EXPORT_NAME ${name})
 target_include_directories(libleasehold PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
                                                "$<INSTALL_INTERFACE:${header_folder}>")
-target_link_libraries(libleasehold PRIVATE client_api client_linking)
-target_link_options(libleasehold PRIVATE "LINKER:--version-script=${exports}")
-# A sanitizer's functions are in the program, and so are undefined here.
-if(NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-  target_link_options(libleasehold PRIVATE LINKER:-z,defs)
-endif()
+target_link_libraries(libleasehold PRIVATE client_api)
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS api/exports.map)
+file(STRINGS api/exports.map functions REGEX "^ +leasehold_")
+list(TRANSFORM functions REPLACE "[ ;\\]" "")
+list(FILTER functions EXCLUDE REGEX "^$")
+
+include(linking/${LEASEHOLD_SYSTEM}/link.cmake)
 
 install(TARGETS leasehold-seat RUNTIME COMPONENT client)
-install(TARGETS libleasehold EXPORT leasehold LIBRARY COMPONENT client NAMELINK_COMPONENT client-dev)
+install(TARGETS libleasehold EXPORT leasehold RUNTIME COMPONENT client ARCHIVE COMPONENT client-dev
+        LIBRARY COMPONENT client NAMELINK_COMPONENT client-dev)
 install(DIRECTORY include/leasehold DESTINATION "${header_folder}" COMPONENT client-dev)
 
 include(CMakePackageConfigHelpers)
@@ -85,8 +66,6 @@ function(leasehold_pkg_config module pc_libraries)
           DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig" COMPONENT client-dev)
 endfunction()
 leasehold_pkg_config(${name} "-L\${libdir} -l${name}")
-
 if(LEASEHOLD_SELF_CONTAINED)
-  include(linking/archive.cmake)
   leasehold_pkg_config(${name}-static "\${libdir}/lib${name}.a -pthread -ldl -lm")
 endif()

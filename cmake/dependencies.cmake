@@ -1,6 +1,12 @@
 # Finds the libraries. Each minimum is the oldest version that the code has been built with.
 find_package(Threads REQUIRED)
-find_package(OpenSSL 3.0 REQUIRED)
+if(WIN32)
+  if(LEASEHOLD_DAEMONS OR NOT LEASEHOLD_BUNDLED)
+    message(FATAL_ERROR "Only the client is built for Windows, by ./dev package --format zip")
+  endif()
+else()
+  find_package(OpenSSL 3.0 REQUIRED)
+endif()
 
 # Only sd_notify and sd_watchdog_enabled are used, which every libsystemd has.
 if(LEASEHOLD_DAEMONS)

@@ -1,6 +1,8 @@
-# leasehold_sources(VARIABLE FOLDER): the sources that stand directly in FOLDER, main.cpp aside.
+# leasehold_sources(VARIABLE FOLDER): the sources that stand directly in FOLDER, main.cpp aside, and
+# those in its linux/ or windows/.
 function(leasehold_sources variable folder)
-  file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/*.cpp"
+       "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/${LEASEHOLD_SYSTEM}/*.cpp")
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   set(${variable} ${sources} PARENT_SCOPE)
 endfunction()

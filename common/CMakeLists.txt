@@ -1,7 +1,17 @@
-leasehold_library(leasehold_base base PUBLIC fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
-leasehold_library(leasehold_crypto crypto PUBLIC leasehold_base PRIVATE OpenSSL::Crypto)
+if(WIN32)
+  set(for_base ws2_32)
+  set(for_crypto bcrypt crypt32)
+  set(for_http winhttp crypt32)
+else()
+  set(for_crypto OpenSSL::Crypto)
+  set(for_http CURL::libcurl OpenSSL::SSL)
+endif()
+
+leasehold_library(leasehold_base base PUBLIC fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
+                  PRIVATE ${for_base})
+leasehold_library(leasehold_crypto crypto PUBLIC leasehold_base PRIVATE ${for_crypto})
 leasehold_library(leasehold_protocol protocol PUBLIC leasehold_crypto)
-leasehold_library(leasehold_http http PUBLIC leasehold_base PRIVATE CURL::libcurl OpenSSL::SSL)
+leasehold_library(leasehold_http http PUBLIC leasehold_base PRIVATE ${for_http})
 leasehold_library(leasehold_cli cli PUBLIC leasehold_base
                   PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus)
 if(LEASEHOLD_DAEMONS)

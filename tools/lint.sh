@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 source tools/common.sh
-install_packages build test lint
+languages=(python node java dotnet)
+install_packages build test lint "${languages[@]/#/lint-}"
 
 # The project's files that match the patterns, also where there is no git history.
 sources() {
@@ -35,6 +36,11 @@ NODE_PATH=/usr/share/nodejs /usr/bin/eslint --format unix --max-warnings 0 "${sc
 /usr/bin/tsc --project tsconfig.json
 if [ ${#lua[@]} -gt 0 ]; then luacheck --quiet "${lua[@]}"; fi
 
+for language in "${languages[@]}"; do
+  # shellcheck source=/dev/null
+  source "tools/lint/$language.sh"
+done
+
 # Most of clang-tidy's time goes into the standard headers, so it reads each target as one file.
 say "clang-tidy"
 configure build-lint -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
@@ -44,4 +50,5 @@ jq -r '.[].file' build-lint/compile_commands.json | sort -u | grep -E "/Unity/|^
   grep -E "${1:-.}" | xargs -d '\n' -n 1 -P "$(nproc)" \
   clang-tidy-16 -p build-lint --quiet --config-file .clang-tidy \
   --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics
+source tools/lint/apart.sh
 say "Lint passed"

@@ -5,6 +5,7 @@ source tools/common.sh
 source tools/package/options.sh
 source tools/package/inputs.sh
 source tools/package/formats.sh
+source tools/package/client.sh
 source tools/package/signing.sh
 umask 022
 
@@ -51,11 +52,17 @@ build_client() {
     -DCMAKE_INSTALL_LIBDIR="$2"
 }
 
+build_windows_client() {
+  install_packages package-windows
+  build_portable "$clients-windows" --toolchain "$PWD/cmake/bundled/windows.cmake" \
+    -DLEASEHOLD_DAEMONS=OFF -DCMAKE_INSTALL_LIBDIR=lib
+}
+
 # Moves the packages to their folder, and prints their paths. The checksums cover all in the folder.
 deliver() {
   local file out=${option[out]:-build/packages}
   mkdir -p -- "$out"
-  if [ -z "${option[out]}" ]; then rm -f "$out"/{*.deb,*.rpm,*.tar.gz,*.asc,SHA256SUMS}; fi
+  if [ -z "${option[out]}" ]; then rm -f "$out"/{*.{deb,rpm,tar.gz,zip,whl,tgz,jar,pom,nupkg,asc},SHA256SUMS}; fi
   write_checksums "$out"
   for file in "$work"/packages/*; do
     # A signature from an earlier build would not match. Its successor, if any, is moved next.
@@ -85,8 +92,8 @@ exec {lock}>build/portable/lock
 flock "$lock"
 
 prepare_inputs
-for format in ${option[format]:-deb rpm tar}; do
-  say "Building the .$format packages (minutes, the first time)"
+for format in ${option[format]//,/ }; do
+  say "Building the $format packages (minutes, the first time)"
   "build_$format"
 done
 sign_packages

@@ -1,11 +1,10 @@
 #include "client/api/handle.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 
 #include "client/api/living.hpp"
 #include "client/platform/fork_gate.hpp"
+#include "client/platform/process.hpp"
 #include "common/base/build_info.hpp"
 #include "common/base/text.hpp"
 
@@ -29,7 +28,7 @@ Result<crypto::PublicKey> root_from(const char* pem) {
 }  // namespace
 
 Handle::Handle(const char* product, const char* vendor_root)
-    : process_(getpid()),
+    : process_(process_id()),
       product_(product != nullptr ? product : ""),
       root_(root_from(vendor_root)) {
   add_to_living(this);
@@ -40,7 +39,7 @@ Handle::~Handle() {
   notifier_.stop();  // while the members that a listener may use are still there
 }
 
-bool Handle::is_in_own_process() const { return getpid() == process_; }
+bool Handle::is_in_own_process() const { return process_id() == process_ && !is_process_ending(); }
 
 Status Handle::set(const std::string& name, const char* value) {
   if (std::ranges::count(split(setting_names, ' '), name) == 0) {
@@ -101,6 +100,9 @@ Status Handle::acquire() {
     LEASEHOLD_CHECK(first.get());
     return seat->check();
   }
+  if (is_closed_) {
+    return Line::cut_error();
+  }
   LEASEHOLD_CHECK(made);
   const auto seat = std::make_shared<Seat>(std::move(*made), notifier_.open(listener_));
   std::promise<Status> outcome;
@@ -132,6 +134,13 @@ std::shared_ptr<Seat> Handle::take_seat() {
 Status Handle::release() {
   const std::shared_ptr<Seat> seat = take_seat();
   return seat ? seat->release() : Status();
+}
+
+Status Handle::close() {
+  std::unique_lock lock(mutex_);
+  is_closed_ = true;
+  lock.unlock();
+  return release();
 }
 
 void Handle::note_failure(const Error& error) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <sys/types.h>
-
 #include <future>
 #include <memory>
 #include <mutex>
@@ -18,7 +16,8 @@ class Handle {
   // The one place that waits for the listener.
   ~Handle();
 
-  // False in a child of fork(), where its threads are gone and its locks may be held for good.
+  // False in a child of fork(), or as Windows ends the process. Its threads are then gone, and its
+  // locks may be held for good.
   [[nodiscard]] bool is_in_own_process() const;
 
   Status set(const std::string& name, const char* value);
@@ -26,6 +25,7 @@ class Handle {
 
   Status acquire();
   Status release();
+  Status close();
   // Leaves it with none.
   std::shared_ptr<Seat> take_seat();
 
@@ -46,7 +46,7 @@ class Handle {
  private:
   [[nodiscard]] std::shared_ptr<Seat> seat() const;
 
-  const pid_t process_;
+  const int64_t process_;
   const std::string product_;
   const Result<crypto::PublicKey> root_;
   Notifier notifier_;  // one for all its Seats, so that their events stay in order
@@ -55,6 +55,7 @@ class Handle {
   cli::Arguments settings_;
   Listener listener_;
   Error last_failure_;
+  bool is_closed_ = false;
   std::shared_ptr<Seat> seat_;
   std::shared_future<Status> acquired_;  // for threads that ask while another is asking
 };

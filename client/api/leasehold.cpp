@@ -1,7 +1,5 @@
 // The C functions: each checks its arguments, calls one thing, and lets no exception out.
 #include <leasehold/leasehold.h>
-#include <pthread.h>
-#include <unwind.h>
 
 #include <algorithm>
 #include <array>
@@ -9,6 +7,7 @@
 
 #include "client/api/handle.hpp"
 #include "client/platform/fork_gate.hpp"
+#include "client/platform/process.hpp"
 #include "common/base/build_info.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is the C API's.
@@ -43,17 +42,10 @@ leasehold_result note_failure(leasehold_result result, std::string_view code,
   return result;
 }
 
-// For the length of a call that may wait. pthread_cancel takes effect only after it: the app's
-// unwinder cannot be trusted with our frames, nor C libraries with being left half way.
-class Call {
- public:
-  Call() { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state_); }
-  Call(const Call&) = delete;
-  ~Call() { pthread_setcancelstate(cancel_state_, nullptr); }
-
- private:
-  int cancel_state_ = PTHREAD_CANCEL_ENABLE;
-  Busy busy_;
+// For the length of a call that may wait.
+struct Call {
+  Uncancellable uncancellable;
+  Busy busy;
 };
 
 template <typename Work>
@@ -114,12 +106,6 @@ size_t text_of(const leasehold_seat* seat, char* buffer, size_t size, Read read)
   }
 }
 
-// What a listener throws reaches our handler by the app's unwinder, which then calls on the one that
-// is compiled in. That has its tables only once it has run.
-void warm_up_unwinder() {
-  _Unwind_Backtrace([](_Unwind_Context*, void*) { return _URC_END_OF_STACK; }, nullptr);
-}
-
 Holding holding_of(const Handle& handle) { return handle.view().holding().value_or(Holding()); }
 
 template <typename T>
@@ -161,7 +147,7 @@ void leasehold_on_event(leasehold_seat* seat, leasehold_event_callback callback,
              notice.detail.message.c_str(), context);
   };
   guarded(seat, {}, [&] {
-    warm_up_unwinder();
+    prepare_for_listeners();
     seat->listen(callback != nullptr ? Listener(listener) : Listener());
     return Status();
   });
@@ -173,6 +159,10 @@ leasehold_result leasehold_acquire(leasehold_seat* seat) {
 
 leasehold_result leasehold_release(leasehold_seat* seat) {
   return guarded(seat, {}, [&] { return seat->release(); });
+}
+
+leasehold_result leasehold_close(leasehold_seat* seat) {
+  return guarded(seat, {}, [&] { return seat->close(); });
 }
 
 leasehold_mode leasehold_get_mode(const leasehold_seat* seat) {

@@ -5,7 +5,7 @@
 
 #include "client/api/handle.hpp"
 #include "client/core/parting.hpp"
-#include "client/linking/wrapped_calls.hpp"
+#include "client/linking/at_exit.hpp"
 #include "client/platform/fork_gate.hpp"
 #include "client/platform/per_process.hpp"
 #include "client/platform/thread.hpp"
@@ -30,7 +30,8 @@ class Living {
   // Other threads do the work. This one may be in a signal's handler with one of our locks, and
   // they may be stuck on a dead file server; neither keeps the process from ending.
   void release_all() {
-    if (count_ == 0 || !start_thread([this] { begin_releases(); })) {
+    if (count_ == 0 || is_process_ending() || has_begun_.test_and_set() ||
+        !start_thread([this] { begin_releases(); })) {
       return;
     }
     const Idle idle;
@@ -68,6 +69,7 @@ class Living {
   }
 
   std::atomic<size_t> count_ = 0;
+  std::atomic_flag has_begun_;
 
   std::mutex handles_mutex_;
   std::set<Handle*> handles_;

@@ -1,15 +1,15 @@
 #include "client/cli/invocation.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "common/base/build_info.hpp"
+#include "common/base/system.hpp"
 
 namespace leasehold::client {
 namespace {
 
 std::optional<crypto::PublicKey> trusted_root(cli::Settings& settings) {
-  const std::string usual_root_file = named("/etc/leasehold/vendor-root.pem");
+  const std::string usual_root_file = config_file("vendor-root.pem");
   std::optional<crypto::PublicKey> built_in;
   if (!build_info::vendor_root().empty()) {
     built_in = *crypto::PublicKey::from_pem(build_info::vendor_root());
@@ -73,6 +73,6 @@ bool Invocation::has_stored(std::string_view file_kind) const {
   });
 }
 
-void say(std::string_view text) { std::fputs(named("leasehold-seat: {}\n", text).c_str(), stderr); }
+void say(std::string_view text) { write_text(stderr, named("leasehold-seat: {}\n", text)); }
 
 }  // namespace leasehold::client

@@ -1,10 +1,22 @@
 #include "client/cli/loss_guard.hpp"
 
+#include <thread>
+
 #include "client/cli/invocation.hpp"
 #include "common/base/time_text.hpp"
 #include "common/cli/command.hpp"
 
 namespace leasehold::client {
+namespace {
+
+std::string named_briefly(const std::vector<std::string>& processes) {
+  if (processes.size() > 1) {
+    return fmt::format("{} and {} more", processes.front(), processes.size() - 1);
+  }
+  return processes.empty() ? "" : processes.front();
+}
+
+}  // namespace
 
 Result<LossPolicy> LossPolicy::read(const cli::Arguments& arguments) {
   constexpr EnumNames<OnLost, 3> on_lost_name{{"warn", "pause", "terminate"}};
@@ -28,17 +40,10 @@ Result<LossPolicy> LossPolicy::read(const cli::Arguments& arguments) {
 
 void LossGuard::relent() {
   if (has_paused()) {
-    child_.send(SIGCONT);
+    child_.resume();
   }
   has_acted_ = false;
   last_held_ = std::chrono::steady_clock::now();
-}
-
-void LossGuard::notice(int signal) {
-  // A stopped command could not be interrupted.
-  if (has_paused() && (signal == SIGCONT || Signals::is_fatal(signal))) {
-    relent();
-  }
 }
 
 void LossGuard::check(const SeatView& view) {
@@ -46,15 +51,28 @@ void LossGuard::check(const SeatView& view) {
     return relent();
   }
   if (has_acted_ || policy_.action == OnLost::warn ||
-      std::chrono::steady_clock::now() - last_held_ < policy_.grace + Signals::step) {
+      std::chrono::steady_clock::now() - last_held_ < policy_.grace + step) {
     return;
   }
   has_acted_ = true;
   say(has_paused() ? "pausing the command until there is a seat" : "ending the command");
-  if (const std::string others = has_paused() ? child_.uncovered() : ""; !others.empty()) {
+  if (const std::string others = has_paused() ? named_briefly(child_.uncovered()) : "";
+      !others.empty()) {
     say(fmt::format("warning: {} will run on with no seat; --tree would pause them too", others));
   }
-  child_.send(has_paused() ? SIGSTOP : SIGTERM);
+  has_paused() ? child_.pause() : child_.terminate();
+}
+
+void warn_of_leftovers(const WrappedCommand& child) {
+  std::string others = named_briefly(child.uncovered());
+  for (int tries = 0; !others.empty() && tries < 4; ++tries) {
+    std::this_thread::sleep_for(Milliseconds(50));
+    others = named_briefly(child.uncovered());
+  }
+  if (!others.empty()) {
+    say(fmt::format(
+        "warning: the command has left {} running with no seat; --tree would cover them", others));
+  }
 }
 
 }  // namespace leasehold::client

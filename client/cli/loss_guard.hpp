@@ -1,6 +1,6 @@
 #pragma once
 
-#include "client/cli/child.hpp"
+#include "client/cli/wrapped_command.hpp"
 #include "client/core/seat.hpp"
 
 namespace leasehold::client {
@@ -18,23 +18,26 @@ struct LossPolicy {
 // Does to the command what the policy says, once its seat has been lost for long enough.
 class LossGuard {
  public:
-  LossGuard(LossPolicy policy, const Child& child) : policy_(policy), child_(child) {}
+  LossGuard(LossPolicy policy, const WrappedCommand& child) : policy_(policy), child_(child) {}
 
-  // After the signal has been passed on.
-  void notice(int signal);
-  // Call several times a second.
+  // How often to call check().
+  static constexpr Milliseconds step{250};
+
   void check(const SeatView& view);
+  // Lets a paused command go on, and begins its grace again.
+  void relent();
 
   [[nodiscard]] bool has_paused() const { return has_acted_ && policy_.action == OnLost::pause; }
 
  private:
-  void relent();
-
   const LossPolicy policy_;
-  const Child& child_;
+  const WrappedCommand& child_;
   // Timers stand still in sleep, so a laptop that wakes has its whole grace to find the network.
   std::chrono::steady_clock::time_point last_held_ = std::chrono::steady_clock::now();
   bool has_acted_ = false;
 };
+
+// Once the command has ended. Those that were told to end with it are given a moment.
+void warn_of_leftovers(const WrappedCommand& child);
 
 }  // namespace leasehold::client

@@ -1,4 +1,5 @@
 #include "client/cli/commands.hpp"
+#include "client/platform/machine_facts.hpp"
 
 int main(int argc, char** argv) {
   using namespace leasehold::client;
@@ -15,8 +16,10 @@ int main(int argc, char** argv) {
                   {"key-file", "PEM", "The client certificate's key"},
                   {"proxy", "URL", "A proxy; without it, a site is always reached directly"},
                   {"timeout", "DURATION", "The limit on one exchange (default 10s)"},
-                  {"state", "DIR", "Where licenses are kept (default ~/.local/state/leasehold)"},
-                  {"config", "FILE", "The TOML file (default /etc/leasehold/client.toml)"}},
+                  {"state", "DIR",
+                   fmt::format("Where licenses are kept (default {})", usual_state_folder())},
+                  {"config", "FILE",
+                   fmt::format("The TOML file (default {})", usual_config_file())}},
       .commands = {run_command(), status_command()},
       .examples = {"run --server http://licenses:7468 --vendor-key vendor-root.pem --product cad "
                    "-- ./solver model.dat",

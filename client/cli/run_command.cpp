@@ -1,20 +1,17 @@
-#include <sys/wait.h>
-#include <sysexits.h>
-
-#include <thread>
-
 #include "client/cli/commands.hpp"
 #include "client/cli/invocation.hpp"
-#include "client/cli/loss_guard.hpp"
-#include "client/cli/suspension.hpp"
+#include "client/cli/wrapper.hpp"
 #include "common/base/time_text.hpp"
 
 namespace leasehold::client {
 namespace {
 
+// The first three are those of sysexits.h, and the others a shell's.
+constexpr int exit_unavailable = 69;
+constexpr int exit_try_again = 75;
+constexpr int exit_not_allowed = 77;
 constexpr int exit_cannot_run = 126;
 constexpr int exit_not_found = 127;
-constexpr int exit_by_signal = 128;
 
 Result<int> exit_status_for(const Error& error) {
   const Trouble trouble = trouble_of(error);
@@ -23,30 +20,9 @@ Result<int> exit_status_for(const Error& error) {
   }
   say(error.message);
   if (trouble == Trouble::no_seat) {
-    return EX_TEMPFAIL;
+    return exit_try_again;
   }
-  return trouble == Trouble::unreachable ? EX_UNAVAILABLE : EX_NOPERM;
-}
-
-// A shell stops a loop at Ctrl-C only if the command died of it.
-int exit_status_for_signal(int number) {
-  if (number == SIGINT) {
-    Signals::suffer(SIGINT);
-  }
-  return exit_by_signal + number;
-}
-
-// Takes the signals that came while there is no command, and gives the first that is fatal.
-std::optional<int> take_early_signals(const Signals& signals) {
-  while (const auto signal = signals.take(Milliseconds(0))) {
-    if (Signals::is_fatal(signal->si_signo)) {
-      return signal->si_signo;
-    }
-    if (signal->si_signo == SIGTSTP) {
-      Signals::suffer(SIGTSTP);
-    }
-  }
-  return std::nullopt;
+  return trouble == Trouble::unreachable ? exit_unavailable : exit_not_allowed;
 }
 
 std::map<std::string, std::string> variables_for(const Holding& held) {
@@ -55,47 +31,6 @@ std::map<std::string, std::string> variables_for(const Holding& held) {
           {"LEASEHOLD_SEAT_PLAN", held.plan},
           {"LEASEHOLD_SEAT_CUSTOMER", held.customer},
           {"LEASEHOLD_SEAT_VALID_UNTIL", held.valid_until ? format_time(*held.valid_until) : ""}};
-}
-
-// Gives the command's status as waitpid does.
-int supervise(Child& child, JobSeat& seat, const Signals& signals, const LossPolicy& policy,
-              const std::optional<StopWatcher>& watcher) {
-  LossGuard guard(policy, child);
-  std::optional<Suspension> suspension;
-  if (watcher) {
-    suspension.emplace(*watcher, child, seat, policy.grace);
-  }
-  for (;;) {
-    const auto signal = signals.take(Signals::step);
-    if (signal && (!suspension || suspension->notice(*signal))) {
-      child.pass_on(*signal);
-      guard.notice(signal->si_signo);
-    }
-    if (const auto status = child.ending()) {
-      return *status;
-    }
-    if (suspension) {
-      suspension->check(guard.has_paused());
-    } else if (child.take_job_stop()) {
-      Signals::suffer(SIGTSTP);  // so that the shell notices
-    }
-    if (!suspension || suspension->is_holding()) {
-      guard.check(seat.look());
-    }
-  }
-}
-
-// Those that got the same signal as the command are given a moment to end.
-void warn_of_leftovers(const Child& child) {
-  std::string others = child.uncovered();
-  for (int tries = 0; !others.empty() && tries < 4; ++tries) {
-    std::this_thread::sleep_for(Milliseconds(50));
-    others = child.uncovered();
-  }
-  if (!others.empty()) {
-    say(fmt::format(
-        "warning: the command has left {} running with no seat; --tree would cover them", others));
-  }
 }
 
 Result<int> run_with_seat(cli::Arguments arguments) {
@@ -109,18 +44,10 @@ Result<int> run_with_seat(cli::Arguments arguments) {
   LEASEHOLD_TRY(invocation, Invocation::read(arguments));
   LEASEHOLD_TRY(setup, invocation.setup());
 
-  const bool covers_tree = arguments.has("tree") || arguments.has("release-on-stop");
-  if (covers_tree && !can_see_processes()) {
-    return fail("usage", "--tree and --release-on-stop need /proc, mounted for this PID namespace");
-  }
-
-  const Signals signals;
-  std::optional<StopWatcher> watcher;
   // A trial has no seat to give up, and each new start would be a use.
-  if (arguments.has("release-on-stop") && !setup.want.trial) {
-    LEASEHOLD_TRY(started, StopWatcher::start());
-    watcher = started;
-  }
+  const bool on_stop = arguments.has("release-on-stop");
+  LEASEHOLD_TRY(wrapper, Wrapper::prepare({policy, arguments.has("tree") || on_stop,
+                                           on_stop && !setup.want.trial}));
   JobSeat seat(std::move(setup));
   seat.ask();
   std::optional<Status> acquired;
@@ -129,26 +56,21 @@ Result<int> run_with_seat(cli::Arguments arguments) {
     acquired = seat.outcome(Milliseconds(50));
     view = seat.look();
     // As late as can be: the terminal will not repeat to the command what it sent before the start.
-    if (const auto signal = take_early_signals(signals)) {
-      seat.give_up();
-      return exit_status_for_signal(*signal);
+    if (const auto status = wrapper->interruption(seat)) {
+      return *status;
     }
   }
   if (!*acquired) {
     return exit_status_for(acquired->error());
   }
 
-  auto child =
-      Child::start(arguments.trailing, variables_for(view.keeper.holding().value_or(Holding())),
-                   signals, {policy.action == OnLost::terminate, covers_tree});
-  if (!child) {
-    say(child.error().message);
-    return child.error().code == "not_found" ? exit_not_found : exit_cannot_run;
+  auto status = wrapper->run(arguments.trailing,
+                             variables_for(view.keeper.holding().value_or(Holding())), seat);
+  if (!status) {
+    say(status.error().message);
+    return status.error().code == "not_found" ? exit_not_found : exit_cannot_run;
   }
-  const int status = supervise(*child, seat, signals, policy, watcher);
-  seat.give_up();
-  warn_of_leftovers(*child);
-  return WIFSIGNALED(status) ? exit_status_for_signal(WTERMSIG(status)) : WEXITSTATUS(status);
+  return status;
 }
 
 }  // namespace

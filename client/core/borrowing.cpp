@@ -1,7 +1,6 @@
 #include "client/core/borrowing.hpp"
 
 #include "client/core/stopwatch.hpp"
-#include "client/platform/life_mark.hpp"
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
 #include "common/crypto/digest.hpp"
@@ -24,14 +23,26 @@ Borrowing::Borrowing(const Setup& setup, SiteSession& site)
       state_(setup.state()),
       file_(setup, borrow_file_kind, setup.want.product, site.device_id()) {}
 
+// Nodes of one image have one device id. A machine may be renamed, and its folder may be restored,
+// but with both changed this is a copy, whose runs the original could not count.
+bool Borrowing::is_copy(const Json& contents) const {
+  const std::string host = Fields(contents).object("stopwatch").text_or("host");
+  return !host.empty() && host != setup_.machine.host_name() && file_.has_moved(contents);
+}
+
+Json Borrowing::own_contents() const {
+  Json contents = file_.peek();
+  return is_copy(contents) ? Json() : contents;
+}
+
 std::string Borrowing::session_id() const {
-  const Json contents = file_.peek();
+  const Json contents = own_contents();
   return Fields(contents).text_or("session_id");
 }
 
 Result<std::optional<Holding>> Borrowing::holding() const {
   const std::string name = file_.name();
-  LEASEHOLD_TRY(file, state_.read(name));
+  LEASEHOLD_TRY(file, file_.read());
   if (!file || !Fields(*file).has("token")) {
     return std::optional<Holding>();
   }
@@ -55,19 +66,18 @@ Result<std::optional<Holding>> Borrowing::holding() const {
                 state_.path_of(name), lease ? "it was never borrowed" : lease.error().message);
   }
   const Stopwatch watch = last.advanced(setup_.machine);
-  // Nodes of one image have one device id. A machine may be renamed, and its folder may be
-  // restored, but with both changed this is a copy, whose runs the original could not count.
-  const int64_t folder = folder_number(setup_.preferences.state);
-  const bool has_moved = stored.integer_or("folder", folder) != folder;
-  if (has_moved && !last.host.empty() && last.host != watch.host) {
-    return fail("unverifiable", "the borrowed seat in {} is a copy of the one on {}",
-                state_.path_of(name), printable(last.host));
+  if (is_copy(*file)) {
+    return fail(
+        "unverifiable",
+        "the borrowed seat in {} is a copy of the one on {}; borrow a seat for this machine",
+        state_.path_of(name), printable(last.host));
   }
   const Milliseconds age = watch.age(lease->token.issued_at);
-  if (has_moved || watch.is_worth_storing_over(last)) {
+  if (file_.has_moved(*file) || watch.is_worth_storing_over(last)) {
     // A full disk must not take the seat away.
-    static_cast<void>(state_.amend(
-        name, "nonce", nonce, Json::object({{"stopwatch", watch.to_json()}, {"folder", folder}})));
+    static_cast<void>(
+        state_.amend(name, "nonce", nonce,
+                     Json::object({{"stopwatch", watch.to_json()}, {"folder", state_.number()}})));
   }
   const Time end = lease->token.issued_at + lease->token.lifetime;
   const Milliseconds left = lease->token.lifetime - age;
@@ -89,7 +99,7 @@ Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_sessio
   }
   // A return that was not confirmed may still be on its way, and would free this borrow too if it
   // had the same session.
-  if (const Json stored = file_.peek(); Fields(stored).flag_or("returning", false)) {
+  if (const Json stored = own_contents(); Fields(stored).flag_or("returning", false)) {
     if (const auto returned = give_back(line); !returned && returned.error().code != "denied") {
       return returned.error();
     }
@@ -119,7 +129,6 @@ Result<Holding> Borrowing::borrow(Seconds length, const std::string& held_sessio
                                             {"token", grant->chain.token},
                                             {"entitlement", grant->chain.entitlement},
                                             {"keys", grant->chain.keys},
-                                            {"folder", folder_number(setup_.preferences.state)},
                                             {"stopwatch", watch.to_json()}})));
   const auto stored = holding();
   if (!stored) {
@@ -150,7 +159,7 @@ Status Borrowing::mark_returning(const std::string& session_id, bool returning) 
 }
 
 Result<bool> Borrowing::give_back(Line& line) {
-  LEASEHOLD_TRY(file, state_.read(file_.name()));
+  LEASEHOLD_TRY(file, file_.read());
   if (!file) {
     return false;
   }

@@ -31,6 +31,9 @@ class Borrowing {
   void forget_if_over(Time site_time) const;
 
  private:
+  [[nodiscard]] bool is_copy(const Json& contents) const;
+  // Null unless this machine borrowed it.
+  [[nodiscard]] Json own_contents() const;
   Status mark_returning(const std::string& session_id, bool returning) const;
 
   const Setup& setup_;

@@ -1,5 +1,6 @@
 #include "client/core/discovery.hpp"
 
+#include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
 
 namespace leasehold::client {
@@ -30,6 +31,35 @@ auto pick_by_weight(std::vector<ServiceRecord>& records, double fraction) {
   return picked == records.end() ? records.begin() : picked;
 }
 
+// Those of the first domain that has any. The code is "unreachable" if DNS said neither yes nor no.
+Result<std::vector<ServiceRecord>> look_up(const std::string& service, Milliseconds limit,
+                                           const Line& line) {
+  using Question = ServiceLookup::Question;
+  // How long a domain's answer is kept waiting for that of one before it.
+  constexpr Milliseconds precedence{700};
+  LEASEHOLD_TRY(lookup, ServiceLookup::start(service));
+  for (const Uptime start = system_clock().uptime();;) {
+    const std::vector<Question> questions = lookup->look();
+    const Milliseconds spent = system_clock().uptime() - start;
+    const auto found =
+        std::ranges::find_if(questions, [](auto& each) { return !each.records.empty(); });
+    const bool is_settled = std::none_of(questions.begin(), found, std::mem_fn(&Question::is_open));
+    if (found != questions.end() && (is_settled || spent >= std::min(precedence, limit))) {
+      return found->records;
+    }
+    if (!is_settled && spent < limit && !line.is_cut()) {
+      continue;
+    }
+    const auto failed =
+        std::ranges::find_if(questions, [](auto& each) { return !each.failure.empty(); });
+    if (failed == questions.end()) {
+      return std::vector<ServiceRecord>();
+    }
+    return fail("unreachable", "DNS gave no answer for {}: {}", printable(failed->name),
+                failed->failure);
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> servers_in(std::vector<ServiceRecord> records, std::string_view scheme,
@@ -56,8 +86,7 @@ Result<std::vector<std::string>> discover_servers(const Preferences& preferences
   if (!preferences.discover) {
     return fail("config", "no license server is set, and no license is stored here; {}", advice);
   }
-  const auto records = look_up_service(service, std::min<Milliseconds>(limit, longest_lookup),
-                                       [&] { return line.is_cut(); });
+  const auto records = look_up(service, std::min<Milliseconds>(limit, longest_lookup), line);
   if (line.is_cut()) {
     return Line::cut_error();
   }

@@ -1,37 +1,15 @@
 #include "client/core/machine.hpp"
 
-#include <pwd.h>
-#include <sys/utsname.h>
-#include <unistd.h>
-
-#include <vector>
-
 #include "common/base/encoding.hpp"
 #include "common/base/network.hpp"
 #include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
 
 namespace leasehold::client {
-namespace {
 
-std::string read_id(const std::string& path) {
-  const auto contents = read_file(path, 4096);
-  return contents ? to_lower(trim(*contents)) : "";
-}
+std::string Machine::machine_id() const { return read_machine_id(root); }
 
-}  // namespace
-
-std::string Machine::machine_id() const {
-  for (const char* file : {"/etc/machine-id", "/var/lib/dbus/machine-id"}) {
-    std::string id = read_id(root + file);
-    if (id.find_first_not_of("0f") != std::string::npos && id != "uninitialized") {
-      return id;
-    }
-  }
-  return {};
-}
-
-std::string Machine::boot_id() const { return read_id(root + "/proc/sys/kernel/random/boot_id"); }
+std::string Machine::boot_id() const { return read_boot_id(root); }
 
 std::string Machine::host_name() const { return leasehold::host_name(); }
 
@@ -56,21 +34,11 @@ Result<std::string> device_id_for(std::string_view app, const Machine& machine,
 }
 
 std::string user_name(const std::string& configured) {
-  if (getuid() == 0 && !configured.empty()) {
-    return configured;
-  }
-  passwd entry{};
-  passwd* found = nullptr;
-  std::vector<char> buffer(16 * 1024);
-  getpwuid_r(getuid(), &entry, buffer.data(), buffer.size(), &found);
+  const Account account = present_account();
   // With no name at all, a site that counts users counts the device.
-  return found != nullptr ? printable(found->pw_name).substr(0, max_name_bytes) : configured;
-}
-
-std::string system_name() {
-  utsname names{};
-  uname(&names);
-  return printable(fmt::format("{} {} {}", names.sysname, names.release, names.machine));
+  return account.is_anyones && !configured.empty()
+             ? configured
+             : printable(account.name).substr(0, max_name_bytes);
 }
 
 }  // namespace leasehold::client

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "client/core/state_folder.hpp"
+#include "client/platform/machine_facts.hpp"
 #include "common/base/clock.hpp"
 
 namespace leasehold::client {
@@ -30,8 +31,5 @@ Result<std::string> device_id_for(std::string_view app, const Machine& machine,
 // The name of the account that this process runs as. `configured` takes its place only if that is
 // root or has no name, as in a container; elsewhere it would let anyone pass for another.
 std::string user_name(const std::string& configured);
-
-// Such as "Linux 6.1.0 x86_64".
-std::string system_name();
 
 }  // namespace leasehold::client

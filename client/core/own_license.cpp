@@ -120,8 +120,9 @@ Result<std::optional<Holding>> OwnLicense::holding(Line& line) {
     return std::optional<Holding>();
   }
   LEASEHOLD_TRY(machine_id, vendor_device_id(setup_));
-  file_ = StoredFile(setup_, license_file_kind, setup_.want.product, machine_id).name();
-  LEASEHOLD_TRY(file, state_.read(file_));
+  const StoredFile own(setup_, license_file_kind, setup_.want.product, machine_id);
+  file_ = own.name();
+  LEASEHOLD_TRY(file, own.read());
   if (!file) {
     return std::optional<Holding>();
   }

@@ -13,8 +13,8 @@ inline constexpr Seconds parting_time{4};
 // When a release that begins `now` must be over.
 Uptime parting_deadline(const std::string& site, Uptime now);
 
-// A release that began at `since` waited for an answer in vain.
-void note_silence(const std::string& site, Uptime since);
+// A release failed.
+void note_silence(const std::string& site, Uptime since, Uptime until);
 void note_answer(const std::string& site);
 
 }  // namespace leasehold::client

@@ -1,7 +1,6 @@
 #include "client/core/preferences.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 
 #include "common/base/build_info.hpp"
@@ -11,16 +10,6 @@
 
 namespace leasehold::client {
 namespace {
-
-std::string default_state_folder() {
-  for (const auto& [variable, below] :
-       {std::pair("XDG_STATE_HOME", ""), {"HOME", "/.local/state"}}) {
-    if (const char* value = std::getenv(variable); value != nullptr && *value == '/') {
-      return named("{}{}/leasehold", value, below);
-    }
-  }
-  return {};
-}
 
 // An app may change its working folder while it holds a seat.
 std::string absolute_path(const std::string& path) {

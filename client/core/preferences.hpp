@@ -3,13 +3,14 @@
 #include <string>
 #include <vector>
 
+#include "client/platform/machine_facts.hpp"
 #include "common/cli/settings.hpp"
 #include "common/crypto/keys.hpp"
 #include "common/http/client.hpp"
 
 namespace leasehold::client {
 
-inline std::string default_config_file() { return named("/etc/leasehold/client.toml"); }
+inline std::string default_config_file() { return config_file("client.toml"); }
 
 // What an app asks for. None of it comes from the user's variables or files.
 struct Want {

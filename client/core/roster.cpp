@@ -1,7 +1,5 @@
 #include "client/core/roster.hpp"
 
-#include <filesystem>
-
 #include "common/base/text.hpp"
 #include "common/crypto/digest.hpp"
 
@@ -13,10 +11,7 @@ constexpr size_t leading_parts = 3;
 
 }  // namespace
 
-void Roster::Entry::remove() const {
-  std::error_code ignored;
-  std::filesystem::remove(path, ignored);
-}
+void Roster::Entry::remove() const { static_cast<void>(remove_file(path)); }
 
 Roster::Roster(const Setup& setup, std::string_view kind, const std::string& device_id)
     : setup_(setup),

@@ -30,7 +30,7 @@ class Roster {
   // Those with this many words.
   [[nodiscard]] std::vector<Entry> entries(size_t words) const;
 
-  [[nodiscard]] bool may_be_shared() const { return !is_on_own_disk(folder_); }
+  [[nodiscard]] bool may_be_shared() const { return !shows_all_locks(folder_); }
 
  private:
   const Setup& setup_;

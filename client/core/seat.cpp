@@ -198,8 +198,8 @@ Status Seat::release_supply(Uptime deadline) {
   Errand errand = supply_.site().link().errand(last_word).cut_to(start, parting_time);
   errand.deadline = std::min({errand.deadline, deadline, parting_deadline(site_name_, start)});
   Status released = supply_.release(errand);
-  if (!released && setup_.uptime() - start >= Seconds(1)) {
-    note_silence(site_name_, start);
+  if (!released) {
+    note_silence(site_name_, start, setup_.uptime());
   }
   return released;
 }

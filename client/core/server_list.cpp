@@ -1,11 +1,21 @@
 #include "client/core/server_list.hpp"
 
+#include <map>
 #include <utility>
 
 #include "client/core/discovery.hpp"
+#include "client/platform/per_process.hpp"
 #include "common/http/url.hpp"
 
 namespace leasehold::client {
+namespace {
+
+struct SilentServers {
+  std::mutex mutex;
+  std::map<std::string, Uptime> until;
+};
+
+}  // namespace
 
 ServerList::ServerList(const Preferences& preferences, const Clock& clock)
     : preferences_(preferences), clock_(clock), known_(preferences.servers), order_(known_) {}
@@ -31,9 +41,10 @@ std::vector<std::string> ServerList::in_order(const Errand& errand) {
   // How long a server may take before those after it are tried beside it.
   constexpr Milliseconds head_start{300};
   std::unique_lock lock(mutex_);
-  const std::vector<std::string> servers = order_;
+  std::vector<std::string> servers = order_;
+  std::ranges::stable_partition(servers, [&](const auto& each) { return !is_silent(each); });
   if (servers.size() < 2 || std::exchange(is_probed_, true)) {
-    return order_;
+    return servers;
   }
   lock.unlock();
   std::vector<std::string> urls;
@@ -44,10 +55,25 @@ std::vector<std::string> ServerList::in_order(const Errand& errand) {
   const Milliseconds limit = std::min(errand.patience, (errand.deadline - clock_.uptime()) / 2);
   const auto first = errand.line.first_to_answer(preferences_.http, limit, urls, head_start);
   for (size_t index = 0; index < first.value_or(0); ++index) {
-    put_last(servers[index]);
+    note_silent(servers[index]);
   }
-  lock.lock();
-  return order_;
+  std::rotate(servers.begin(), servers.begin() + static_cast<ptrdiff_t>(first.value_or(0)),
+              servers.end());
+  return servers;
+}
+
+bool ServerList::is_silent(const std::string& server) const {
+  auto& silent = per_process<SilentServers>();
+  const std::lock_guard lock(silent.mutex);
+  std::erase_if(silent.until, [&](const auto& each) { return each.second <= clock_.uptime(); });
+  return silent.until.contains(server);
+}
+
+void ServerList::note_silent(const std::string& server) {
+  put_last(server);
+  auto& silent = per_process<SilentServers>();
+  const std::lock_guard lock(silent.mutex);
+  silent.until[server] = clock_.uptime() + Seconds(10);
 }
 
 int64_t ServerList::count() const {
@@ -61,7 +87,9 @@ bool ServerList::has_https() const {
 }
 
 void ServerList::put_first(const std::string& server) {
-  const std::lock_guard lock(mutex_);
+  auto& silent = per_process<SilentServers>();
+  const std::scoped_lock lock(mutex_, silent.mutex);
+  silent.until.erase(server);
   std::erase_if(order_, [&](const std::string& each) {
     return each == server || std::ranges::count(known_, each) == 0;
   });

@@ -30,6 +30,10 @@ class ServerList {
   void put_first(const std::string& server);
   // A learned leader stays too: the server that named it may be the one that is gone for good.
   void put_last(const std::string& server);
+  // True if any of this process's seats has just failed to reach it. Such servers come last, so
+  // that not each seat has to wait to find that out.
+  [[nodiscard]] bool is_silent(const std::string& server) const;
+  void note_silent(const std::string& server);
   // None could be reached, so DNS is asked again.
   void doubt();
 

@@ -138,7 +138,8 @@ Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
   for (int hops = 0; !waiting.empty() && (!error || clock_.uptime() < errand.deadline);) {
     const std::string server = std::move(waiting.front());
     waiting.pop_front();
-    if (!asked.insert(server).second) {
+    if (!asked.insert(server).second ||
+        (call.skips_silent && reply && servers_.is_silent(server))) {
       continue;
     }
     Attempt attempt = ask_one(server, call, each);
@@ -160,7 +161,7 @@ Result<SiteReply> SiteLink::ask(const SiteCall& call, const Errand& errand) {
       return refusal;
     }
     if (trouble == Trouble::unreachable || trouble == Trouble::unverifiable) {
-      servers_.put_last(server);
+      refusal.code == "unreachable" ? servers_.note_silent(server) : servers_.put_last(server);
     } else if ((!call.shop_around && !call.tell_all) || refusal.code == "queued") {
       servers_.put_first(server);
       return refusal;

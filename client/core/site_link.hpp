@@ -24,6 +24,7 @@ struct SiteCall {
   // Asks the other servers after a success too. Each gets an equal share of the time.
   bool tell_all = false;
   std::function<bool(const SiteReply&)> is_enough;  // ends that early
+  bool skips_silent = false;                        // once another has answered
   std::string except;                               // a server that is not asked
   // Is told which server gave a place in its queue, and how long that may wait before it asks
   // again.

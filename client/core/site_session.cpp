@@ -107,7 +107,8 @@ Result<SiteGrant> SiteSession::heartbeat(const std::string& session_id,
 
 Status SiteSession::release(const std::string& session_id, const Errand& errand, Tell tell) {
   // Without these two, a session's lease is released whatever it was taken for.
-  const Json body = body_for(session_id).erase("feature").erase("license_id");
+  const Json body =
+      body_for(session_id).erase("feature").erase("license_id").set("final", tell == Tell::all);
   const auto accept = [](const SiteReply& reply) {
     return Fields(reply.body).has("released") ? Status()
                                               : fail("malformed", "it does not confirm a release");
@@ -119,7 +120,8 @@ Status SiteSession::release(const std::string& session_id, const Errand& errand,
                              .body = body,
                              .accept = accept,
                              .tell_all = tell != Tell::first,
-                             .is_enough = is_enough},
+                             .is_enough = is_enough,
+                             .skips_silent = tell == Tell::until_found},
                             errand));
   return {};
 }

@@ -1,10 +1,9 @@
 #include "client/core/state_folder.hpp"
 
-#include <unistd.h>
-
 #include <thread>
 
 #include "client/platform/fork_gate.hpp"
+#include "client/platform/life_mark.hpp"
 #include "common/crypto/digest.hpp"
 
 namespace leasehold::client {
@@ -12,6 +11,8 @@ namespace leasehold::client {
 std::string StateFolder::path_of(const std::string& name) const {
   return fmt::format("{}/{}.json", path_, name);
 }
+
+int64_t StateFolder::number() const { return folder_number(path_); }
 
 bool StateFolder::has(const std::string& name) const {
   return !path_.empty() && file_exists(path_of(name));
@@ -89,18 +90,15 @@ Result<Json> StateFolder::read_or_create(const std::string& name, Json contents)
   }
   const auto held = lock();
   LEASEHOLD_CHECK(held);
-  // Only a link is refused for certain if another machine has just made the file: NFS may keep
-  // locks to each machine, and remembers for a while that a name was missing.
+  // The lock is not enough, as NFS may keep locks to each machine.
   const std::string draft = crypto::random_id("draft");
   LEASEHOLD_CHECK(store(draft, contents));
-  const bool is_linked = link(path_of(draft).c_str(), path_of(name).c_str()) == 0;
-  const bool is_taken = !is_linked && (errno == EEXIST || has(name));
-  const Status made = is_taken ? Status() : move_file(path_of(draft), path_of(name));
-  unlink(path_of(draft).c_str());
-  LEASEHOLD_CHECK(made);
-  if (!is_taken) {
+  const auto is_made = move_file_if_new(path_of(draft), path_of(name));
+  if (is_made && *is_made) {
     return contents;
   }
+  static_cast<void>(remove_file(path_of(draft)));
+  LEASEHOLD_CHECK(is_made);
   LEASEHOLD_TRY(made_meanwhile, read(name));
   if (!made_meanwhile) {
     return fail("file", "another machine is writing {}; try again", path_of(name));
@@ -130,10 +128,7 @@ Status StateFolder::remove(const std::string& name, std::string_view guard,
   const auto held = lock();
   LEASEHOLD_CHECK(held);
   LEASEHOLD_TRY(found, read_if(name, guard, expected));
-  if (found && unlink(path_of(name).c_str()) != 0) {
-    return fail("file", "cannot remove {}: {}", path_of(name), system_error_text());
-  }
-  return {};
+  return found ? remove_file(path_of(name)) : Status();
 }
 
 }  // namespace leasehold::client

@@ -20,6 +20,8 @@ class StateFolder {
 
   [[nodiscard]] std::string path_of(const std::string& name) const;
 
+  // Differs for a copy of the folder.
+  [[nodiscard]] int64_t number() const;
   [[nodiscard]] bool has(const std::string& name) const;
 
   // Nothing if there is no such file. The code is "file", "damaged" or "newer_format".

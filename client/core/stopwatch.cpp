@@ -20,10 +20,12 @@ Stopwatch Stopwatch::advanced(const Machine& machine) const {
     next.counted += next.uptime - uptime;
     return next;
   }
+  if (!host.empty() && host != next.host) {
+    return next;
+  }
   // A step of years is a clock with a flat battery. age() sees it, but it is not kept.
   const Seconds by_wall = next.wall - wall;
-  const Uptime least = host.empty() || host == next.host ? next.uptime : Uptime(0);
-  next.counted += std::max<Milliseconds>(least, by_wall < Days(730) ? by_wall : Seconds(0));
+  next.counted += std::max<Milliseconds>(next.uptime, by_wall < Days(730) ? by_wall : Seconds(0));
   return next;
 }
 

@@ -22,8 +22,9 @@ struct Stopwatch {
   static Stopwatch start(const Machine& machine, Uptime since);
 
   // A new reading. Within one boot, running time is added. Across a reboot only the wall clock
-  // knows how long the machine was off; the time since the boot is added at the least. That is
-  // left out under another host name, which may be another node that was booted from one image.
+  // knows how long the machine was off; the time since the boot is added at the least. Under
+  // another host name nothing is: that may be another node of one image, with its own uptime and
+  // clock.
   [[nodiscard]] Stopwatch advanced(const Machine& machine) const;
 
   // The reading, or what the wall clock says if that is more. A wall clock that is ahead thus

@@ -32,13 +32,26 @@ bool StoredFile::is_anothers(const Json& contents) const {
   return !owner.empty() && owner != device_id_;
 }
 
+bool StoredFile::has_moved(const Json& contents) const {
+  return Fields(contents).integer_or("folder", state_.number()) != state_.number();
+}
+
+Result<std::optional<Json>> StoredFile::read() const {
+  LEASEHOLD_TRY(file, state_.read(name()));
+  if (file && is_anothers(*file) && Fields(*file).has("folder") && !has_moved(*file)) {
+    file.reset();
+  }
+  return file;
+}
+
 Json StoredFile::peek() const {
   Json contents = state_.peek(name());
   return is_anothers(contents) ? Json() : contents;
 }
 
 Status StoredFile::write(Json contents) const {
-  contents.set("device_id", device_id_);
+  LEASEHOLD_CHECK(state_.lock());  // which makes the folder
+  contents.set("device_id", device_id_).set("folder", state_.number());
   const std::string present = name();
   const auto found = state_.read_or_create(present, contents);
   if (found && *found == contents) {

@@ -14,9 +14,15 @@ class StoredFile {
 
   // This device's file, or if it has none, perhaps another's.
   [[nodiscard]] std::string name() const;
-  [[nodiscard]] bool is_anothers(const Json& contents) const;
+  // Nothing also if it is that of a machine which shares the folder. One that was copied here from
+  // another device is given, so that the user learns why it does not work.
+  [[nodiscard]] Result<std::optional<Json>> read() const;
   // Null unless this device has a file that can be read.
   [[nodiscard]] Json peek() const;
+
+  [[nodiscard]] bool is_anothers(const Json& contents) const;
+  // True if it was written in another folder than this.
+  [[nodiscard]] bool has_moved(const Json& contents) const;
 
   // Never replaces another device's.
   Status write(Json contents) const;

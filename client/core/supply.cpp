@@ -65,7 +65,9 @@ Result<Holding> Supply::obtain(bool queue, const Errand& errand) {
     return *stored;
   }
   if (const Status located = site_.link().servers().locate(errand); !located) {
-    return stored ? Result<Holding>(*stored) : stored_error.value_or(located.error());
+    const bool is_worth_waiting = queue && located.error().code == "unreachable";
+    return stored ? Result<Holding>(*stored)
+                  : (stored_error && !is_worth_waiting ? *stored_error : located.error());
   }
   auto floating = from_site(queue, errand);
   if (!floating && stored && setup_.uptime() >= lease_ends_) {

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
-#include "common/base/clock.hpp"
 #include "common/base/result.hpp"
 
 namespace leasehold::client {
@@ -16,9 +15,23 @@ struct ServiceRecord {
   uint16_t weight = 0;
 };
 
-// The SRV records of `service` in the first of this machine's search domains that has any. Nothing
-// is asked outside those domains. The code is "unreachable" if DNS gave no answer, good or bad.
-Result<std::vector<ServiceRecord>> look_up_service(const std::string& service, Milliseconds limit,
-                                                   const std::function<bool()>& is_cancelled);
+// Asks for the SRV records of a service in each of this machine's search domains at once. Nothing
+// is asked outside those domains.
+class ServiceLookup {
+ public:
+  struct Question {
+    std::string name;
+    bool is_open = true;
+    std::string failure = "no answer in time";  // empty once DNS has said yes or no
+    std::vector<ServiceRecord> records;
+  };
+
+  // The code is "unreachable".
+  static Result<std::unique_ptr<ServiceLookup>> start(const std::string& service);
+  virtual ~ServiceLookup() = default;
+
+  // Waits a moment for answers, if any is open. The questions are in the order of the domains.
+  virtual std::vector<Question> look() = 0;
+};
 
 }  // namespace leasehold::client

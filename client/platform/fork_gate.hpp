@@ -10,9 +10,6 @@
 // stop being Idle with a lock that a Busy thread may be waiting for.
 namespace leasehold::client {
 
-// Call once, before any thread is Busy.
-void guard_forks();
-
 // They nest.
 class Busy {
  public:

@@ -7,7 +7,7 @@
 
 namespace leasehold::client {
 
-// An empty file that is locked until this is destroyed, or its process ends or calls exec. The lock
+// A file that is locked until this is destroyed, or its process ends or calls exec. The lock
 // is seen from other containers, which a process id is not.
 class LifeMark {
  public:
@@ -27,9 +27,9 @@ class LifeMark {
   std::shared_ptr<void> hold_;
 };
 
-// True if the folder is on a disk or in memory of this machine's own, so that a lock which this
-// kernel does not know of does not exist.
-bool is_on_own_disk(const std::string& folder);
+// True if a lock that cannot be seen from here does not exist. On Linux, that is known only of a
+// disk or memory of this machine's own.
+bool shows_all_locks(const std::string& folder);
 
 // The same for as long as the folder is the same one, and not for a copy; 0 if it is not there.
 int64_t folder_number(const std::string& folder);

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <unistd.h>
-
 #include <atomic>
+
+#include "client/platform/process.hpp"
 
 namespace leasehold::client {
 
@@ -11,12 +11,12 @@ namespace leasehold::client {
 template <typename T>
 T& per_process() {
   struct Owned {
-    pid_t process = getpid();
+    int64_t process = process_id();
     T value;
   };
   static std::atomic<Owned*> present = nullptr;
   Owned* seen = present;
-  while (seen == nullptr || seen->process != getpid()) {
+  while (seen == nullptr || seen->process != process_id()) {
     auto* made = new Owned();
     if (present.compare_exchange_strong(seen, made)) {
       return made->value;

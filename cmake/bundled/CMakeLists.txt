@@ -46,6 +46,11 @@ bundled(toml tomlplusplus::tomlplusplus tomlplusplus MIT)
 compiled(fmt fmtlib/include fmtlib/src/format.cc)
 bundled(fmt fmt::fmt fmtlib MIT LICENSE.rst)
 
+# Windows itself has the rest of what its client needs.
+if(WIN32)
+  return()
+endif()
+
 headers_only(spdlog spdlog/include)
 target_compile_definitions(spdlog INTERFACE SPDLOG_FMT_EXTERNAL)
 target_link_libraries(spdlog INTERFACE fmt)

@@ -48,7 +48,7 @@ function(leasehold_list_library source license version_file)
     string(APPEND notices "\n${text}")
   endforeach()
   string(REPLACE "+" "%2B" escaped "${version}")
-  leasehold_component(entry ${source} ${version} ${license}
+  leasehold_component(entry ${source} ${version} "${license}"
                       "pkg:deb/debian/${source}@${escaped}?arch=source&distro=debian-12")
   set(notices "${notices}" PARENT_SCOPE)
   set(components "${components},\n${entry}" PARENT_SCOPE)
@@ -80,6 +80,13 @@ GCC Runtime Library Exception, version 3.1, which puts no condition on a program
     leasehold_list_library(${source} ${license} "${LEASEHOLD_BUNDLED}/${source}/debian/version"
                            ${notice} "${LEASEHOLD_BUNDLED}/${source}/debian/copyright")
   endforeach()
+  if(WIN32)
+    execute_process(COMMAND dpkg-query --show "--showformat=\${Version}" mingw-w64-common
+                    OUTPUT_FILE "${CMAKE_CURRENT_BINARY_DIR}/mingw-version" COMMAND_ERROR_IS_FATAL ANY)
+    leasehold_list_library(mingw-w64 "ZPL-2.1 AND MIT AND BSD-3-Clause"
+                           "${CMAKE_CURRENT_BINARY_DIR}/mingw-version"
+                           /usr/share/doc/mingw-w64-common/copyright)
+  endif()
   if(LEASEHOLD_SELF_CONTAINED)
     leasehold_list_library(openssl Apache-2.0 "${LEASEHOLD_SYSROOT}/openssl-version"
                            "${LEASEHOLD_SYSROOT}/usr/share/doc/libssl-dev/copyright"

@@ -1,22 +1,16 @@
 #include "common/base/clock.hpp"
 
-#include <ctime>
+#include "common/base/system.hpp"
 
 namespace leasehold {
 namespace {
 
-Milliseconds read_clock(clockid_t id) {
-  timespec value{};
-  clock_gettime(id, &value);
-  return Seconds(value.tv_sec) + Milliseconds(value.tv_nsec / 1'000'000);
-}
-
 class SystemClock final : public Clock {
  public:
   [[nodiscard]] PreciseTime precise_now() const override {
-    return PreciseTime(read_clock(CLOCK_REALTIME));
+    return std::chrono::floor<Milliseconds>(std::chrono::system_clock::now());
   }
-  [[nodiscard]] Uptime uptime() const override { return read_clock(CLOCK_BOOTTIME); }
+  [[nodiscard]] Uptime uptime() const override { return time_since_boot(); }
 };
 
 }  // namespace

@@ -27,7 +27,7 @@ class Clock {
   [[nodiscard]] Time now() const { return std::chrono::floor<Seconds>(precise_now()); }
 };
 
-// CLOCK_REALTIME and CLOCK_BOOTTIME.
+// The machine's own.
 const Clock& system_clock();
 
 }  // namespace leasehold

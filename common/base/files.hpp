@@ -52,6 +52,11 @@ Status write_file(const std::string& path, std::string_view contents, mode_t mod
 // Renames durably.
 Status move_file(const std::string& from, const std::string& to);
 
+// The same, but false, with both left as they are, if there is a file at `to`.
+Result<bool> move_file_if_new(const std::string& from, const std::string& to);
+
+Status remove_file(const std::string& path);
+
 // The names in a folder, sorted; none if it cannot be read.
 std::vector<std::string> names_in(const std::string& folder);
 

@@ -1,11 +1,9 @@
 #include "common/base/network.hpp"
 
-#include <arpa/inet.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <cctype>
 
+#include "common/base/system.hpp"
 #include "common/base/text.hpp"
 
 namespace leasehold {
@@ -14,13 +12,12 @@ namespace {
 std::optional<std::array<uint8_t, 16>> address_bytes(std::string_view text) {
   const std::string address(text.substr(0, text.find('%')));
   std::array<uint8_t, 16> bytes{};
-  if (inet_pton(AF_INET, address.c_str(), &bytes[12]) == 1) {
+  if (read_ip_address(address, std::span(bytes).last(4))) {
     bytes[10] = 0xFF;
     bytes[11] = 0xFF;
     return bytes;
   }
-  return inet_pton(AF_INET6, address.c_str(), bytes.data()) == 1 ? std::optional(bytes)
-                                                                 : std::nullopt;
+  return read_ip_address(address, bytes) ? std::optional(bytes) : std::nullopt;
 }
 
 std::string_view without_brackets(std::string_view host) {
@@ -75,15 +72,11 @@ std::optional<std::string> plain_address(std::string_view text) {
   }
   const bool is_ipv4 =
       std::equal(bytes->begin(), bytes->begin() + 12, address_bytes("0.0.0.0").value().begin());
-  std::array<char, INET6_ADDRSTRLEN> plain{};
-  inet_ntop(is_ipv4 ? AF_INET : AF_INET6, &bytes->at(is_ipv4 ? 12 : 0), plain.data(), plain.size());
-  return plain.data();
+  return write_ip_address(std::span(*bytes).last(is_ipv4 ? 4 : 16));
 }
 
 std::string host_name() {
-  std::array<char, 256> buffer{};
-  gethostname(buffer.data(), buffer.size() - 1);
-  const std::string name = buffer.data();
+  const std::string name = raw_host_name();
   const bool usable = std::ranges::all_of(name, [](unsigned char letter) {
     return std::isalnum(letter) != 0 || letter == '-' || letter == '.' || letter == '_';
   });

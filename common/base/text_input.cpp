@@ -1,12 +1,10 @@
 #include "common/base/text_input.hpp"
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <memory>
 
+#include "common/base/system.hpp"
 #include "common/base/text.hpp"
 
 namespace leasehold {
@@ -26,29 +24,6 @@ constexpr std::array<UnicodeForm, 4> wide_forms{{{"\xFF\xFE\0\0"sv, "UTF-32LE", 
                                                  {"\xFF\xFE"sv, "UTF-16LE", 2},
                                                  {"\xFE\xFF"sv, "UTF-16BE", 2}}};
 constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
-
-// Units that cannot be converted become U+FFFD.
-std::string convert_to_utf8(std::string_view bytes, const char* encoding, size_t unit_bytes) {
-  iconv_t opened = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<intptr_t>(opened) == -1) {
-    throw Fault(fail("internal", "this system's C library cannot read {} text", encoding));
-  }
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
-  std::string result(bytes.size() * 3, '\0');
-  char* input = const_cast<char*>(bytes.data());
-  size_t input_left = bytes.size();
-  char* output = result.data();
-  size_t output_left = result.size();
-  while (input_left > 0 && iconv(opened, &input, &input_left, &output, &output_left) == SIZE_MAX) {
-    const size_t skipped = std::min(unit_bytes, input_left);
-    input += skipped;
-    input_left -= skipped;
-    output = std::ranges::copy("\xEF\xBF\xBD"sv, output).out;
-    output_left -= 3;
-  }
-  result.resize(result.size() - output_left);
-  return result;
-}
 
 // Mostly-ASCII text in UTF-16 has a zero in every other byte.
 std::optional<UnicodeForm> find_wide_form(std::string_view bytes) {

@@ -1,8 +1,7 @@
 #include "common/cli/arguments.hpp"
 
-#include <cstdio>
-
 #include "common/base/files.hpp"
+#include "common/base/system.hpp"
 
 namespace leasehold::cli {
 
@@ -21,8 +20,7 @@ void Arguments::print(const Json& json, std::string_view text) const {
   if (!output.empty() && !output.ends_with('\n')) {
     output += '\n';
   }
-  if (std::fwrite(output.data(), 1, output.size(), stdout) != output.size() ||
-      std::fflush(stdout) != 0) {
+  if (!write_text(stdout, output)) {
     throw Fault(fail("file", "cannot write the result: {}", system_error_text()));
   }
 }

@@ -1,10 +1,9 @@
 #include "common/cli/command.hpp"
 
 #include <CLI/CLI.hpp>
-#include <cstdio>
 
 #include "common/base/build_info.hpp"
-#include "common/base/files.hpp"
+#include "common/base/system.hpp"
 #include "common/base/text.hpp"
 #include "common/cli/reference.hpp"
 
@@ -131,7 +130,7 @@ Program renamed(Program program) {
 }
 
 int report(const Program& program, const Error& error) {
-  std::fputs(fmt::format("{}: {}\n", program.name, error.message).c_str(), stderr);
+  write_text(stderr, fmt::format("{}: {}\n", program.name, error.message));
   if (error.code == "usage" || error.code == "config") {
     return exit_usage;
   }
@@ -149,7 +148,7 @@ std::vector<Option> shared_options(const Program& program) {
 int run(const Program& table, int argc, const char* const* argv) {
   const Program program = renamed(table);
   try {
-    const auto status = parse_and_run(program, {argv + 1, argv + argc});
+    const auto status = parse_and_run(program, program_arguments(argc, argv));
     return status ? *status : report(program, status.error());
   } catch (const Fault& fault) {
     return report(program, fault.error());

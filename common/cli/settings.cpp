@@ -1,10 +1,10 @@
 #include "common/cli/settings.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 
 #include "common/base/files.hpp"
+#include "common/base/system.hpp"
 #include "common/base/text.hpp"
 #include "common/base/time_text.hpp"
 #include "common/cli/toml_file.hpp"
@@ -47,7 +47,7 @@ std::optional<Settings::Entry> Settings::find(const std::string& key) {
     return Entry{{arguments_.text(flag)}, "--" + flag};
   }
   const std::string variable = "LEASEHOLD_" + to_upper(words);
-  if (const char* value = std::getenv(variable.c_str()); value != nullptr && *value != '\0') {
+  if (const std::string value = environment_variable(variable); !value.empty()) {
     return Entry{{value}, variable};
   }
   const auto found = entries_.find(key);

@@ -4,7 +4,8 @@
 #include <string>
 #include <string_view>
 
-// Hashes and randomness, from OpenSSL. Results are raw bytes unless a name says otherwise.
+// Hashes and randomness, from OpenSSL or BCrypt. Results are raw bytes unless a name says
+// otherwise.
 namespace leasehold::crypto {
 
 std::string sha256(std::string_view data);

@@ -8,8 +8,6 @@
 #include "common/base/json.hpp"
 #include "common/base/result.hpp"
 
-struct evp_pkey_st;
-
 // Keys are cheap to copy and safe to use from several threads.
 namespace leasehold::crypto {
 
@@ -28,22 +26,30 @@ class PublicKey {
   // The RFC 7638 thumbprint, used as `kid`.
   [[nodiscard]] const std::string& id() const { return id_; }
   [[nodiscard]] Json jwk() const;
-  [[nodiscard]] std::string pem() const;
+  [[nodiscard]] std::string pem() const;  // on Linux
 
   // `signature` is in JWS form: for ES256, r and s side by side.
   [[nodiscard]] bool verifies(std::string_view message, std::string_view signature) const;
 
  private:
   friend class PrivateKey;
-  PublicKey(std::shared_ptr<evp_pkey_st> key, Algorithm algorithm);
-  // Takes ownership of `key`, if it is of a kind that we accept.
-  static Result<PublicKey> adopt(evp_pkey_st* key);
+  // Null unless it is a key of a kind that we accept. These and verifies() are the back end's.
+  using Native = std::shared_ptr<void>;
+  static Native read_der(std::string_view der);
+  static Native make_p256(std::string_view x, std::string_view y);
+  static Native make_rsa(std::string_view modulus, std::string_view exponent);
+  // The members of its JWK that a thumbprint covers.
+  static Json members_of(const Native& key);
 
-  std::shared_ptr<evp_pkey_st> key_;
+  static Result<PublicKey> adopt(Native key);
+  PublicKey(Native key, const Json& members);
+
+  Native key_;
   Algorithm algorithm_;
   std::string id_;
 };
 
+// On Linux; a client signs nothing.
 class PrivateKey {
  public:
   static PrivateKey generate(Algorithm algorithm);

@@ -68,12 +68,15 @@ struct Answer {
   // With `keeps_certificates`, those that the server showed on a new connection, in PEM.
   std::string certificates;
 
+  // A proxy answers so for a server that it cannot reach.
+  [[nodiscard]] bool is_for_absent_server() const { return status == 502 || status == 504; }
+
   // In seconds or as a date.
   [[nodiscard]] std::optional<Seconds> retry_after(Time now) const;
 };
 
-// HTTP through libcurl, for one thread at a time. It checks certificates, follows no redirects and
-// keeps its connection between calls.
+// HTTP through libcurl or WinHTTP, for one thread at a time. It checks certificates, follows no
+// redirects and keeps its connection between calls.
 class Client {
  public:
   explicit Client(ClientOptions options = {});

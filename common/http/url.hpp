@@ -7,7 +7,7 @@
 
 namespace leasehold::http {
 
-// A URL as libcurl will understand it, so that what is checked is what is fetched.
+// A URL as libcurl or WinHTTP will understand it, so that what is checked is what is fetched.
 struct Url {
   std::string scheme;
   std::string host;

@@ -7,7 +7,7 @@
 #include "common/base/encoding.hpp"
 #include "common/base/network.hpp"
 #include "common/base/text.hpp"
-#include "common/http/curl_setup.hpp"
+#include "common/http/linux/curl_setup.hpp"
 #include "common/http/url.hpp"
 #include "common/mail/mail.hpp"
 

@@ -487,6 +487,7 @@ components:
         count: {type: integer, minimum: 1}
         feature: *name
         queue: *flag
+        final: {type: boolean, description: "With a release: later requests of this session get lease_lost."}
         borrow_for: {type: integer, minimum: 1}
         chain_id: {type: string, description: "A heartbeat brings `entitlement` and `keys` only if this is out of date."}
     Grant:

@@ -118,7 +118,9 @@ def test_borrowing(world, cloud, workstation, language):
 def test_a_single_device_license(cloud, workstation, language):
     laptop = workstation(language).set(cloud=cloud.url)
     assert laptop.app().do("activate", "LH-nonsense")[:2] == ("invalid", "bad_key")
-    assert laptop.app().do("activate", cloud.issue(seats=1, single_device=True)["license_key"]) == OK
+    assert (
+        laptop.app().do("activate", cloud.issue(seats=1, single_device=True)["license_key"]) == OK
+    )
     cloud.stop()
     assert laptop.holder().status()["kind"] == "single_device"
 

@@ -22,7 +22,9 @@ FLAGS = """
 --headless=new --disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync --disable-dev-shm-usage --no-proxy-server
 --ignore-certificate-errors --hide-scrollbars
-""".split() + ["--host-resolver-rules=MAP *.test 127.0.0.1"]
+""".split() + [
+    "--host-resolver-rules=MAP *.test 127.0.0.1"
+]
 WIDE, PHONE = 1280, 390
 REDRAWN = (exceptions.StaleElementReferenceException, exceptions.ElementClickInterceptedException)
 

@@ -46,6 +46,7 @@ class App {
         {"set", [&] { return line_of(seat.set(words.at(1), words.at(2))); }},
         {"acquire", [&] { return line_of(seat.acquire()); }},
         {"release", [&] { return line_of(seat.release()); }},
+        {"close", [&] { return std::to_string(leasehold_close(seat.get())); }},
         {"start", [&] { return start(seat); }},
         {"finish", [&] { return line_of(acquiring_.get()); }},
         {"status", [&] { return seat.status_json(); }},
@@ -64,6 +65,8 @@ class App {
         {"stop_reason", [&] { return seat.stop_reason(); }},
         {"last_error", [&] { return seat.last_error().code + "\t" + seat.last_error().message; }},
         {"more", [&] { return acquire_more(number(1)); }},
+        {"close_descriptors", [] { return closefrom(3), ""; }},
+        {"fork_and_stay", [] { return fork_and_stay(); }},
         {"exec", [] { return std::to_string(execlp("cat", "cat", nullptr)); }},
         {"warnings", [&] { return warning_codes(seat); }},
         {"usage",
@@ -123,6 +126,15 @@ class App {
       codes += (codes.empty() ? "" : "\t") + warning.code;
     }
     return codes;
+  }
+
+  static std::string fork_and_stay() {
+    const pid_t child = fork();
+    if (child == 0) {
+      sleep(300);
+      _exit(0);
+    }
+    return std::to_string(child);
   }
 
   std::string fork_and_exit() {

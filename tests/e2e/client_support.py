@@ -161,7 +161,7 @@ Seen = collections.namedtuple("Seen", "path headers body wait_for_hangup")
 
 
 class StandIn(http.server.ThreadingHTTPServer):
-    """Answers each request with `answer(request)`: a status and a body, or None to hang up."""
+    """Answers with `answer(request)`: a status, a body and perhaps headers, or None to hang up."""
 
     request_queue_size = 128
 
@@ -186,10 +186,12 @@ class StandInHandler(http.server.BaseHTTPRequestHandler):
         request = Seen(self.path, self.headers, body, self.wait_for_hangup)
         self.server.seen.append(request)
         if answer := self.server.answer(request):
-            status, text = answer
+            status, text, *more = answer
             text = (text if isinstance(text, str) else json.dumps(text)).encode()
             self.send_response(status)
             self.send_header("Content-Length", len(text))
+            for name, value in dict(*more).items():
+                self.send_header(name, value)
             self.end_headers()
             self.wfile.write(text)
 

@@ -2,12 +2,16 @@
 
 import contextlib
 import os
+import pty
+import select
 import signal
+import subprocess
 
 import pytest
 
 from client_support import SEAT, Laptop, StandIn, refuse, relay, state_of
 from harness import eventually, run
+from harness.programs import environment
 
 WAITING_LAUNCHER = "sleep 300 & echo $!; wait"
 # Its solver has a session of its own, and is an orphan from the start.
@@ -153,4 +157,47 @@ def test_the_command_is_told_of_an_admins_release(start, site):
     wrapper, _ = start(WAITING_LAUNCHER)
     site.run("release", site.leases()[0]["lease_id"])
     eventually(lambda: "admin released the seat" in wrapper.log())
+    assert site.in_use() == 0
+
+
+class Shell:
+    """An interactive bash on a terminal."""
+
+    def __init__(self, world, laptop):
+        self.terminal, inner = pty.openpty()
+        world.callback(os.close, self.terminal)
+        env = environment({**laptop.env, "PS1": "ready> ", "SEAT": SEAT, "TERM": "dumb"})
+        command = ["setsid", "--ctty", "bash", "--norc", "-i", "-b"]
+        bash = subprocess.Popen(command, stdin=inner, stdout=inner, stderr=inner, env=env)
+        world.callback(bash.wait)
+        world.callback(bash.send_signal, signal.SIGHUP)
+        os.close(inner)
+        self.unread = ""
+
+    def type(self, keys, then):
+        os.write(self.terminal, keys.encode())
+        while then not in self.unread:
+            assert select.select([self.terminal], [], [], 30)[0], self.unread
+            self.unread += os.read(self.terminal, 4096).decode()
+        self.unread = self.unread.split(then, 1)[1]
+
+
+def test_a_job_that_the_terminal_stops_comes_back_with_fg(world, cloud, site):
+    shell = Shell(world, Laptop(world, cloud, site))
+    shell.type("$SEAT run --release-on-stop -- tr a b &\n", then="its seat is released")
+    shell.type("", then="Stopped")
+    shell.type("fg\n", then="has a seat again")
+    shell.type("aaa\n", then="bbb")
+    shell.type("\x04", then="ready> ")
+    shell.type("$SEAT run --release-on-stop -- sh -c 'kill -TSTP $$'\n", then="Stopped")
+    assert site.in_use() == 0
+    shell.type("fg\n", then="has a seat again")
+
+
+def test_a_second_ctrl_c_ends_what_ignored_the_first(world, cloud, site):
+    shell = Shell(world, Laptop(world, cloud, site))
+    script = "(echo $((6 * 7)); exec sleep 300) & wait"
+    shell.type(f"$SEAT run --tree -- sh -c '{script}'\n", then="42\r\n")
+    shell.type("\x03", then="Ctrl-C now sends SIGTERM")
+    shell.type("\x03", then="ready> ")
     assert site.in_use() == 0

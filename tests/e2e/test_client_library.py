@@ -362,3 +362,8 @@ def test_a_huge_stack_limit_costs_no_seat(world, cloud, site):
     laptop = Laptop(world, cloud, site)
     laptop.prefix = ["sh", "-c", 'ulimit -s 4194304 && ulimit -v 4194304 && exec "$@"', "sh"]
     assert laptop.holder().mode() == laptop.mode() == "full"
+
+
+def test_a_closed_seat_is_not_acquired_again(world, cloud, site):
+    app = Laptop(world, cloud, site).holder()
+    assert (app.ask("close"), app.do("acquire").result, site.in_use()) == ("0", "cancelled", 0)

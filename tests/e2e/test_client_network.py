@@ -266,3 +266,30 @@ def test_each_product_has_its_own_servers_and_key_in_the_file(world, cloud):
         assert "line 8: 'products.sim.pro.sever' is an unknown key" in laptop.refusal(
             2, "--product", product
         )
+
+
+def test_one_seat_finds_a_server_silent_for_all_of_its_process(world, cloud):
+    site = world.paired_site(cloud, "--lease-ttl", "12s", seats=200, counting="session")
+    first, second = StandIn(world, relay(site)), StandIn(world, relay(site))
+    app = Laptop(world, cloud, first, second).app()
+    assert app.ask("more", 40) == "40"
+    waits = []
+    first.answer = lambda request: waits.append(request.wait_for_hangup())
+    eventually(lambda: len({each.body["session_id"] for each in second.seen}) == 40)
+    assert len(waits) <= 12 and "lost" not in app.event_names()
+
+
+def test_a_request_that_its_release_overtakes_takes_no_seat(world, cloud, site):
+    delayed = []
+
+    def delay_requests(request):
+        if request.path == "/license/release":
+            return relay(site)(request)
+        delayed.append(request)
+        request.wait_for_hangup()
+
+    app = Laptop(world, cloud, StandIn(world, delay_requests)).app()
+    app.ask("start")
+    eventually(lambda: delayed)
+    assert (app.do("release"), app.do("finish").result) == (OK, "cancelled")
+    assert (relay(site)(delayed[0])[0], site.in_use()) == (410, 0)

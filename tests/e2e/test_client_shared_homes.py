@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import sys
 import time
 
@@ -10,6 +11,8 @@ import pytest
 from client_support import OK, SEAT, Laptop
 from harness import BIN, ROOT, eventually
 from harness.machine import isolated
+
+LIBRARY = next(BIN.parent.glob("lib/**/libleasehold.so.1"))
 
 
 def on_nfs(*laptops):
@@ -31,8 +34,9 @@ def test_each_machine_of_a_shared_home_has_its_own_borrow(world, cloud):
     site = world.paired_site(cloud, borrow_days=30)
     first = Laptop(world, cloud, site)
     second = Laptop(world, cloud, site).share_home_of(first)
-    for laptop in first, second:
-        laptop.seat("borrow", "--for", "30d")
+    first.seat("borrow", "--for", "30d")
+    assert (second.json("return"), second.json("status")["stored"]) == ({"returned": False}, [])
+    second.seat("borrow", "--for", "30d")
     assert site.in_use() == 2
     assert [each.holder().status()["kind"] for each in (first, second)] == ["borrowed"] * 2
     assert len(second.set(product="").json("status")["stored"]) == 1
@@ -108,12 +112,16 @@ def test_a_node_whose_lock_cannot_be_seen_counts_until_it_falls_silent(world, cl
     assert second.mode() == "full"
 
 
-def test_another_nodes_uptime_does_not_use_up_the_borrow(world, cloud):
+def test_another_nodes_uptime_and_clock_do_not_use_up_the_borrow(world, cloud):
     site = world.paired_site(cloud, borrow_days=7)
     first, second = nodes(world, cloud)
+    clock = world.clock()
+    clock.set(hours=1)
+    second.env.update(clock.env)
     first.seat("borrow", "--for", "7d", "--server", site.url)
-    for node in second, first, second:
-        assert node.json("status")["stored"][0]["expires_in"] > 7 * 86400 - 120
+    for node in [second, first] * 3:
+        assert node.mode() == "full"
+    assert first.json("status")["stored"][0]["expires_in"] > 7 * 86400 - 120
 
 
 def test_a_borrow_survives_a_new_name_or_a_restored_folder_but_not_a_copy_to_another_node(
@@ -126,6 +134,11 @@ def test_a_borrow_survives_a_new_name_or_a_restored_folder_but_not_a_copy_to_ano
     shutil.copytree(laptop.state, clone.state)
     assert "a copy of the one on at-home" in clone.call_it("node2").refusal(77)
     assert clone.call_it("at-home").mode() == "full"
+
+    node = Laptop(world, cloud, site, device_id="image").call_it("node3")
+    shutil.copytree(laptop.state, node.state)
+    node.seat("borrow", "--for", "7d")
+    assert site.in_use() == 2
 
 
 @pytest.fixture
@@ -163,9 +176,8 @@ for _ in range(3):
 
 
 def test_multiprocessing_workers_that_just_end_do_not_shut_out_the_next(world, cloud, one_seat):
-    library = next(BIN.parent.glob("lib/**/libleasehold.so.1"))
     parent = Laptop(world, cloud, one_seat).start(
-        sys.executable, "-c", WORKERS, library, cloud.root
+        sys.executable, "-c", WORKERS, LIBRARY, cloud.root
     )
     assert [parent.line() for _ in range(3)] == ["0"] * 3
 
@@ -201,6 +213,10 @@ def test_a_pod_that_comes_back_under_a_new_name_gives_back_its_old_lease(
 
     old = named("solver-abc12").holder()
     named("solver-xyz89").refusal(75)
+    assert old.ask("close_descriptors") == ""
+    pod.refusal(75)
+    assert old.do("release") == old.do("acquire") == OK
+    world.callback(os.kill, int(old.ask("fork_and_stay")), signal.SIGKILL)
     old.kill()
     old.wait()
     assert pod.mode() == "full"
@@ -223,6 +239,26 @@ def test_an_app_that_is_killed_after_borrowing_leaves_the_borrow(world, cloud, o
     app.wait()
     laptop.refusal(75, "--count", 2)
     assert (one_seat.in_use(), laptop.holder().status()["kind"]) == (1, "borrowed")
+
+
+def test_a_child_with_its_parents_process_id_takes_a_seat(world, cloud, site):
+    script = """
+import ctypes, os, sys
+library = ctypes.CDLL(sys.argv[1])
+library.leasehold_new.restype = ctypes.c_void_p
+assert os.getpid() == 1 and ctypes.CDLL(None).unshare(0x20000000) == 0  # CLONE_NEWPID
+if os.fork() == 0:
+    seat = ctypes.c_void_p(library.leasehold_new(b"cad", open(sys.argv[2], "rb").read()))
+    library.leasehold_set(seat, b"timeout", b"5s")
+    print(os.getpid(), library.leasehold_acquire(seat), flush=True)
+    os._exit(0)
+os.wait()
+"""
+    first = isolated("--pid", "--fork", "--kill-child")
+    app = Laptop(world, cloud, site).start(
+        *first, sys.executable, "-c", script, LIBRARY, cloud.root
+    )
+    assert app.line() == "1 0", app.log()
 
 
 def as_account(number):

@@ -46,7 +46,9 @@ def check_needs_only_glibc_2_28(file):
     assert versions and [name for name, at in versions.items() if at and int(at[1]) > 28] == []
     # The compiler's start-up files name a few hooks that nothing has to define.
     hooks = {name for name, at in versions.items() if not at}
-    assert [name for name in hooks if not re.match("_ITM_|__gmon_start__|_Unwind_Find_FDE", name)] == []
+    assert [
+        name for name in hooks if not re.match("_ITM_|__gmon_start__|_Unwind_Find_FDE", name)
+    ] == []
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
@@ -62,8 +64,12 @@ def test_the_static_library_gives_only_its_functions_and_needs_only_glibc_2_28(k
     archive = kit / architecture / "lib/libleasehold.a"
     defined, needed = symbols(archive)
     assert defined == DECLARED
-    assert [name for name in needed if re.match("_Z|__cxa_(?!atexit)|SSL_|EVP_|curl_|ares_", name)] == []
-    assert [(name, needed[name]) for name in needed if "Unwind" in name] == [("_Unwind_Find_FDE", "WEAK")]
+    assert [
+        name for name in needed if re.match("_Z|__cxa_(?!atexit)|SSL_|EVP_|curl_|ares_", name)
+    ] == []
+    assert [(name, needed[name]) for name in needed if "Unwind" in name] == [
+        ("_Unwind_Find_FDE", "WEAK")
+    ]
     assert "no section groups" in run("readelf", "--section-groups", archive).stdout
     app = kit / f"app-{architecture}"
     flags = [f"-I{kit / architecture}/include", archive, "-pthread", "-ldl", "-lm"]

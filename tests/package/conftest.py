@@ -48,7 +48,7 @@ class Vendor:
         self.out = world.new_path("packages")
         self.packages = build_packages(
             *("--name", "acme", "--port", 7470, "--vendor-root", self.cloud.root),
-            *("--sign-key", self.key, "--out", self.out),
+            *("--sign-key", self.key, "--out", self.out, "--format", "deb,rpm,tar"),
         )
 
 

@@ -73,7 +73,7 @@ def check_sums(files):
     (sums,) = [file for file in files if file.name == "SHA256SUMS"]
     report = run("env", "-C", sums.parent, "LC_ALL=C", "sha256sum", "--check", sums).stdout
     assert set(report.splitlines()) == {
-        f"{file.name}: OK" for file in files if file.suffix in (".deb", ".rpm", ".gz")
+        f"{file.name}: OK" for file in files if file != sums and file.suffix != ".asc"
     }
 
 

@@ -68,20 +68,3 @@ build_rpm() {
     --define "_source_payload w1.gzdio" --define "_source_filedigest_algorithm 8" "$spec"
   mv "$work"/rpm/RPMS/*/*.rpm "$work"/rpm/SRPMS/*.rpm "$work/packages/"
 }
-
-# The client alone, for a vendor to put inside its own app. It works wherever it is unpacked.
-build_tar() {
-  local architecture top docs
-  for architecture in "${client_architectures[@]}"; do
-    top=${option[name]}-client-${option[version]}-linux-$architecture
-    docs=$work/$top/share/doc/${option[name]}
-    build_client "$architecture" lib
-    quietly cmake --install "$clients-$architecture" --prefix "$work/$top" --strip
-    # The manual page and the completion are printed by the program, which may not run here.
-    rm -rf "$work/$top/share"
-    install -D -m 644 -t "$docs" "$tree/packaging/vendor/copyright" \
-      "$clients-$architecture"/packaging/contents/{seat/*,config/client.toml}
-    cp -r client/examples "$clients-$architecture/packaging/contents/docs" "$docs/"
-    pack "$work/packages/$top.tar.gz" "$top"
-  done
-}

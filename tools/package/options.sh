@@ -15,7 +15,8 @@ Usage: ./dev package [OPTION...]
   --license NAME        the License field of the RPMs
   --license-file FILE   the copyright notice and terms that the packages carry
   --sign-key KEY        sign with this OpenPGP key: a file that holds it, or its name in your gpg
-  --format deb|rpm|tar  build only one format; tar is the client alone, for x86-64 and aarch64
+  --format LIST         build only these, with commas between them: deb, rpm, tar and zip (the
+                        client for Linux and for Windows), python, node, java, dotnet
   --out DIR             where to leave the packages (default build/packages, which is emptied)
 
 Relative paths start at the top of the checkout. See docs/vendors/packaging.md.
@@ -31,7 +32,7 @@ refuse() {
 }
 
 declare -A option=(
-  [vendor-root]="" [cloud-url]="" [sign-key]="" [format]="" [out]=""
+  [vendor-root]="" [cloud-url]="" [sign-key]="" [format]="deb,rpm,tar,zip,python,node,java,dotnet" [out]=""
   [name]=leasehold [port]=7468
   [version]=$(sed -n 's/^project(Leasehold VERSION \([^ ]*\).*/\1/p' CMakeLists.txt)
   [maintainer]="Local build <root@localhost>"
@@ -76,7 +77,8 @@ check_options() {
     ((option[port] < 1024 || option[port] > 65534)); then
     refuse "--port must be a number from 1024 to 65534"
   fi
-  expect format 'deb|rpm|tar' "deb, rpm or tar"
+  expect format '((deb|rpm|tar|zip|python|node|java|dotnet)(,|$))+' \
+    "a list of deb, rpm, tar, zip, python, node, java and dotnet"
   expect version '[0-9][0-9A-Za-z.+~]*' "a digit followed by letters, digits, '.', '+' or '~'"
   expect maintainer '[^<>%,[:cntrl:]]+ <[^<>%@[:space:]]+@[^<>%@[:space:]]+>' \
     "'Name <address>', without a comma or a percent sign"

@@ -1,6 +1,6 @@
 # shellcheck shell=bash disable=SC2154  # tools/package.sh sets the variables
 # Checksums, and signatures if --sign-key names a key. An RPM holds its own signature. dpkg checks
-# none, so a .deb gets one beside it, as does a tarball.
+# none, so a .deb gets one beside it, as does every other file.
 
 signer=""
 
@@ -27,7 +27,7 @@ choose_signing_key() {
 
   touch "$work/trial"
   sign_beside "$work/trial" || refuse "--sign-key: gpg cannot sign with $key"
-  if [[ ${option[format]:-rpm} = rpm &&
+  if [[ ${option[format]} = *rpm* &&
     $(gpg --list-packets "$work/trial.asc") != *"packet: algo 1,"* ]]; then
     refuse "--sign-key must be an RSA key, which every RHEL 9 can check"
   fi
@@ -59,7 +59,7 @@ sign_packages() {
 # write_checksums FOLDER: of the new packages, and of those in FOLDER that they do not replace.
 write_checksums() {
   local each
-  for each in "$1"/*.{deb,rpm,tar.gz} "$work"/packages/*.{deb,rpm,tar.gz}; do
+  for each in {"$1","$work"/packages}/*.{deb,rpm,tar.gz,zip,whl,tgz,jar,pom,nupkg}; do
     if [[ -f $each && ($each == "$work"/* || ! -f $work/packages/${each##*/}) ]]; then
       env -C "${each%/*}" sha256sum -- "${each##*/}"
     fi

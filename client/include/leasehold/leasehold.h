@@ -22,7 +22,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef _WIN32
+#define LEASEHOLD_API
+#else
 #define LEASEHOLD_API __attribute__((visibility("default")))
+#endif
 
 #ifdef __cplusplus
 extern "C" {
@@ -108,6 +112,11 @@ LEASEHOLD_API leasehold_result leasehold_acquire(leasehold_seat* seat);
 /* Gives the seat back, or ends another thread's leasehold_acquire. It may be acquired again. A
  * failure means that the site was not told, and frees the seat when the lease ends. */
 LEASEHOLD_API leasehold_result leasehold_release(leasehold_seat* seat);
+
+/* Releases for good: every later leasehold_acquire is cancelled too, and so is one that another
+ * thread is only about to begin. For a binding whose runtime is ending. It does not free the seat.
+ */
+LEASEHOLD_API leasehold_result leasehold_close(leasehold_seat* seat);
 
 /* What the app may do now. This and all down to leasehold_status_json read memory only. */
 LEASEHOLD_API leasehold_mode leasehold_get_mode(const leasehold_seat* seat);

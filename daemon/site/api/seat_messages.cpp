@@ -23,7 +23,8 @@ SeatCall read_seat_call(Fields& fields, const http::Peer& peer) {
                             .license_id = name("license_id"),
                             .org_id = name("org_id"),
                             .feature = name("feature"),
-                            .queue = fields.flag_or("queue", false)},
+                            .queue = fields.flag_or("queue", false),
+                            .is_final = fields.flag_or("final", false)},
                 .nonce = name("nonce"),
                 .chain_id = name("chain_id")};
   SeatRequest& request = call.request;

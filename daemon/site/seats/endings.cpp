@@ -26,11 +26,20 @@ void Endings::end(LeaseId id, LeaseChange::Kind kind, const Moment& moment, std:
 }
 
 void Endings::remember_loss(const Digest& holder, LeaseChange::Kind kind) {
-  constexpr size_t losses_remembered = 50'000;
   if (kind != LeaseChange::Kind::expired && kind != LeaseChange::Kind::released_by_admin) {
     losses_.erase(holder);
     return;
   }
+  remember(holder, kind);
+}
+
+bool Endings::is_closed(const Digest& holder) const {
+  const auto loss = losses_.find(holder);
+  return loss != losses_.end() && loss->second == LeaseChange::Kind::released;
+}
+
+void Endings::remember(const Digest& holder, LeaseChange::Kind kind) {
+  constexpr size_t losses_remembered = 50'000;
   losses_[holder] = kind;
   losses_in_order_.push_back(holder);
   if (losses_in_order_.size() > losses_remembered) {
@@ -41,7 +50,7 @@ void Endings::remember_loss(const Digest& holder, LeaseChange::Kind kind) {
 
 Refusal Endings::lost(const SeatRequest& request) const {
   const auto loss = losses_.find(request.holder());
-  if (loss == losses_.end()) {
+  if (loss == losses_.end() || loss->second == LeaseChange::Kind::released) {
     return {{"lease_lost", "no seat is held for this device and session; validate again"},
             "unknown"};
   }

@@ -20,6 +20,10 @@ class Endings {
   void take_back(const Grant& grant, const Moment& moment);
   bool expire(const Moment& moment, size_t most);
 
+  // A request that its holder gave up on may arrive after the release that was to undo it.
+  void close_session(const Digest& holder) { remember(holder, LeaseChange::Kind::released); }
+  [[nodiscard]] bool is_closed(const Digest& holder) const;
+
   // The answer to a heartbeat for a lease that is not there.
   [[nodiscard]] Refusal lost(const SeatRequest& request) const;
 
@@ -30,6 +34,7 @@ class Endings {
 
  private:
   void remember_loss(const Digest& holder, LeaseChange::Kind kind);
+  void remember(const Digest& holder, LeaseChange::Kind kind);
 
   LeaseBook& book_;
   std::vector<LeaseChange>& changes_;

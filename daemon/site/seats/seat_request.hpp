@@ -21,6 +21,7 @@ struct SeatRequest {
   std::string feature;
   std::optional<int64_t> count;
   bool queue = false;
+  bool is_final = false;  // of a release: the session will never ask again
   std::optional<Seconds> borrow_for;
 
   [[nodiscard]] Digest holder() const {

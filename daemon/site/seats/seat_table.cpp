@@ -123,6 +123,9 @@ LiveLease* SeatTable::find_held(const SeatRequest& request, const Moment& moment
 Decision SeatTable::validate(const SeatRequest& request, const Moment& moment) {
   expire(moment, expiries_per_request);
   LiveLease* held = find_held(request, moment);
+  if (held == nullptr && endings_.is_closed(request.holder())) {
+    return Refusal{{"lease_lost", "this session was released for good; begin another"}, "unknown"};
+  }
   if (held == nullptr || request.borrow_for || request.count.value_or(held->count) != held->count) {
     return check_out(request, held, moment);
   }
@@ -156,6 +159,9 @@ Result<bool> SeatTable::release(const SeatRequest& request, const Moment& moment
     }
     endings_.end(lease->id, LeaseChange::Kind::released, moment);
     released = true;
+  }
+  if (request.is_final && !request.session_id.empty()) {
+    endings_.close_session(request.holder());
   }
   return released;
 }

@@ -23,6 +23,16 @@ static void* report_for_ever(void* seat) {
   return NULL;
 }
 
+/* Its cancellation is pending while it goes in and out of the library, and another thread forks. */
+static void* set_while_cancelled(void* seat) {
+  pthread_cancel(pthread_self());
+  for (int round = 0; round < 20000; ++round) {
+    leasehold_set(seat, "app_version", "1");
+  }
+  pthread_testcancel();
+  return NULL;
+}
+
 static void* take_one(void* unused) {
   leasehold_seat* seat = new_seat();
   leasehold_on_event(seat, ignore, NULL);
@@ -100,7 +110,11 @@ int main(int argc, char** argv) {
     }
   }
   if (strcmp(argv[2], "cancel") == 0) {
+    pthread_t setter;
+    pthread_create(&setter, NULL, set_while_cancelled, seat);
     pthread_cancel(reporter);
+    failures += fork_and_take();
+    pthread_join(setter, NULL);
     pthread_join(reporter, NULL);
     failures += take_and_give_back();
   }

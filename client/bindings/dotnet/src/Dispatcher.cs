@@ -36,7 +36,6 @@ internal sealed class Dispatcher
 
     private void Post(int kind, IntPtr code, IntPtr message, IntPtr context)
     {
-        MonoOnLinux.UnblockSignals();
         if (kind < 0 || kind > (int)SeatEvent.Queued)
         {
             return;

@@ -95,8 +95,7 @@ let hooks;
 
 /**
  * worker.terminate() and a page's reload run no JavaScript, and a later event would call into
- * nothing. So Node itself is told to call leasehold_release then. That misses an acquire whose
- * thread has not yet reached the library, since the C API cannot cancel one in advance.
+ * nothing. So Node itself is told to call leasehold_close then.
  * @param {"add" | "remove"} change
  * @param {unknown} seat
  */
@@ -109,7 +108,7 @@ function changeCleanupHook(change, seat) {
       remove: node.func("int napi_remove_env_cleanup_hook(void *, void *, void *)"),
     };
   }
-  hooks[change](koffi.node.env, addresses.release, seat);
+  hooks[change](koffi.node.env, addresses.close, seat);
 }
 
 module.exports = { changeCleanupHook, endings };
