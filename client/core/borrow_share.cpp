@@ -1,6 +1,5 @@
 #include "client/core/borrow_share.hpp"
 
-#include <filesystem>
 #include <map>
 
 #include "common/base/text.hpp"
@@ -15,11 +14,8 @@ bool BorrowShare::is_running(const Roster::Entry& entry) const {
     return true;
   }
   // One whose lock may be out of sight counts for as long as it keeps touching its file.
-  std::error_code theirs;
-  std::error_code ours;
-  const auto touched = std::filesystem::last_write_time(entry.path, theirs);
-  const auto now = std::filesystem::last_write_time(mark_.value().path(), ours);
-  if (!entry.is_in_sight && !theirs && !ours && touched + Minutes(2) > now) {
+  if (!entry.is_in_sight &&
+      time_between(entry.path, mark_.value().path()).value_or(Days(1)) < Minutes(2)) {
     return true;
   }
   entry.remove();

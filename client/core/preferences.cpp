@@ -1,7 +1,6 @@
 #include "client/core/preferences.hpp"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "common/base/build_info.hpp"
 #include "common/base/text.hpp"
@@ -10,12 +9,6 @@
 
 namespace leasehold::client {
 namespace {
-
-// An app may change its working folder while it holds a seat.
-std::string absolute_path(const std::string& path) {
-  std::error_code ignored;
-  return path.empty() ? path : std::filesystem::absolute(path, ignored).string();
-}
 
 std::string pem_file(cli::Settings& settings, const std::string& key, std::string_view holding) {
   const std::string path = settings.path(key);
@@ -27,7 +20,7 @@ std::string pem_file(cli::Settings& settings, const std::string& key, std::strin
   } else if (contents->find(std::string(holding) + "-----") == std::string::npos) {
     settings.reject(key, fmt::format("must be a PEM file with a {}", to_lower(holding)));
   }
-  return absolute_path(path);
+  return absolute_path(path);  // an app may change its working folder while it holds a seat
 }
 
 http::ClientOptions read_http_options(cli::Settings& settings) {

@@ -7,9 +7,11 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/clock.hpp"
 #include "common/base/result.hpp"
 
-// Paths are plain strings. Every error here has the code "file" and names its path.
+// Paths are plain strings, in UTF-8 on Windows. Every error here has the code "file" and names its
+// path.
 namespace leasehold {
 
 inline constexpr size_t max_file_bytes = 32 * 1024 * 1024;
@@ -38,6 +40,14 @@ class FileDescriptor {
 std::string system_error_text();
 
 bool file_exists(const std::string& path);
+
+// An empty path stays empty.
+std::string absolute_path(const std::string& path);
+// A relative `path` starts in the folder of `file`.
+std::string path_beside(const std::string& file, const std::string& path);
+
+// From the last change of one file to that of another; nothing if either cannot be looked at.
+std::optional<Seconds> time_between(const std::string& earlier, const std::string& later);
 
 // Reads a whole file; "-" is standard input.
 Result<std::string> read_file(const std::string& path, size_t limit = max_file_bytes);

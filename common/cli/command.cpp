@@ -37,6 +37,7 @@ std::string examples_text(const Program& program, const std::vector<std::string>
 
 void declare(CLI::App& app, const Program& program) {
   const std::vector<Option> shared = shared_options(program);
+  app.allow_windows_style_options(false);  // a path may begin with a slash there too
   app.set_version_flag("--version", fmt::format("{} {}", program.name, build_info::version()));
   declare(app, {"print-manual", "", "Print the manual page, for man"});
   declare(app, {"print-completion", "", "Print the completion script, for bash"});

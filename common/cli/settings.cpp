@@ -1,7 +1,6 @@
 #include "common/cli/settings.hpp"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "common/base/files.hpp"
 #include "common/base/system.hpp"
@@ -74,7 +73,7 @@ std::string Settings::path(const std::string& key, const std::string& fallback) 
   if (!entry || entry->line == 0 || value.empty()) {
     return value;
   }
-  return (std::filesystem::path(file_).parent_path() / value).string();
+  return path_beside(file_, value);
 }
 
 std::string Settings::secret(const std::string& key) {

@@ -104,8 +104,6 @@ def key_vectors():
     for key in [*unfit, weak, ed25519.Ed25519PrivateKey.generate()]:
         yield ("pem", pem_of(key), MESSAGE, b""), "bad_key"
     for jwk in (
-        {**jwk_of(curve), "y": encoded(b"y" * 32)},
-        {**jwk_of(curve), "x": encoded(bytes(32)), "y": encoded(bytes(32))},
         {**jwk_of(curve), "x": ""},
         {**jwk_of(curve), "crv": "P-384"},
         {**jwk_of(large), "e": "AQ"},
@@ -136,12 +134,37 @@ def vectors():
     return [each for kind in [*kinds, digest_vectors(), text_vectors()] for each in kind]
 
 
-@pytest.mark.parametrize("system", ["x86_64", "windows"])
-def test_a_back_end_gives_every_expected_answer(installed, vectors, system):
-    (probe,) = ROOT.glob(f"build/portable/client-{system}/bin/crypto_probe*")
-    command, env = (
-        ([probe], {}) if system != "windows" else (["wine", probe], installed("c_windows").env)
+@pytest.fixture(params=["x86_64", "windows"])
+def back_end(request, installed):
+    (probe,) = ROOT.glob(f"build/portable/client-{request.param}/bin/crypto_probe*")
+    command, env = [probe], {}
+    if request.param == "windows":
+        command, env = ["wine", probe], installed("c_windows").env
+
+    def ask(questions):
+        lines = [".".join([kind, *map(encoded, words)]) for kind, *words in questions]
+        return run(*command, stdin="\n".join(lines) + "\n", env=env).stdout.splitlines()
+
+    return ask
+
+
+def test_a_back_end_gives_every_expected_answer(back_end, vectors):
+    assert back_end([question for question, _ in vectors]) == [answer for _, answer in vectors]
+
+
+def test_a_point_that_is_off_the_curve_verifies_nothing(back_end):
+    """OpenSSL refuses such a key, as a unit test checks. Wine's BCrypt takes it."""
+    key = ec.generate_private_key(ec.SECP256R1())
+    r, s = utils.decode_dss_signature(key.sign(MESSAGE, ec.ECDSA(hashes.SHA256())))
+    # With the point at infinity for a key, (x of G, the digest) would be a signature.
+    base_x = ec.derive_private_key(1, ec.SECP256R1()).public_key().public_numbers().x
+    signatures = [
+        as_bytes(r, 32) + as_bytes(s, 32),
+        as_bytes(base_x, 32) + hashlib.sha256(MESSAGE).digest(),
+    ]
+    zero = encoded(bytes(32))
+    keys = [{**jwk_of(key), "y": encoded(b"y" * 32)}, {**jwk_of(key), "x": zero, "y": zero}]
+    answers = back_end(
+        [("jwk", compact(jwk), MESSAGE, each) for jwk in keys for each in signatures]
     )
-    lines = [".".join([kind, *map(encoded, words)]) for (kind, *words), _ in vectors]
-    answers = run(*command, stdin="\n".join(lines) + "\n", env=env).stdout.splitlines()
-    assert answers == [expected for _, expected in vectors]
+    assert [answer == "bad_key" or answer.endswith(" bad") for answer in answers] == [True] * 4

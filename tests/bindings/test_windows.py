@@ -152,17 +152,18 @@ def test_https_trusts_the_ca_file_and_tells_an_impostor_nothing(
     world, cloud, pki, pc
 ):  # noqa: F811
     config = tls_config(pki) + '[clients]\napi_keys = ["sesame"]\n'
-    url = world.paired_site(cloud, config=config).url.replace("http:", "https:")
+    url = world.paired_site(cloud, config=config).url
+    url = url.replace("http://127.0.0.1", "https://localhost")  # Wine matches only names
     assert "not trusted" in pc(url, api_key="sesame").app().do("acquire").message
     assert pc(url, api_key="sesame", ca_file=pki / "ca.pem").holder().mode() == "full"
-    misnamed = pc(url.replace("127.0.0.1", "localhost"), api_key="sesame", ca_file=pki / "ca.pem")
+    misnamed = pc(url.replace("localhost", "127.1"), api_key="sesame", ca_file=pki / "ca.pem")
     assert misnamed.app().do("acquire").result == "unreachable"
 
     run(
         *"openssl req -x509 -newkey rsa:2048 -noenc -subj /CN=Impostor".split(),
         *(
             "-addext",
-            "subjectAltName=IP:127.0.0.1",
+            "subjectAltName=DNS:localhost",
             "-keyout",
             pki / "x.key",
             "-out",
@@ -172,6 +173,7 @@ def test_https_trusts_the_ca_file_and_tells_an_impostor_nothing(
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(pki / "x.pem", pki / "x.key")
     impostor = StandIn(world, refuse(403, "denied"), tls)
+    impostor.url = impostor.url.replace("127.0.0.1", "localhost")
     outcome = pc(impostor, api_key="sesame", ca_file=pki / "ca.pem").app().do("acquire")
     assert outcome.result == "unreachable" and "Impostor" in outcome.message
     assert impostor.seen == []

@@ -93,7 +93,8 @@ class Laptop:
 
     def holder(self, **settings):
         app = self.app(**settings)
-        assert app.do("acquire") == OK
+        outcome = app.do("acquire")
+        assert outcome == OK, outcome
         return app
 
 

@@ -137,7 +137,13 @@ def pki(world):
         signer = ["-CA", folder / "ca.pem", "-CAkey", folder / "ca.key"] if name != "ca" else []
         run(
             *"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -noenc".split(),
-            *["-subj", f"/CN=Test {name}", "-addext", "subjectAltName=IP:127.0.0.1", *signer],
+            *[
+                "-subj",
+                f"/CN=Test {name}",
+                "-addext",
+                "subjectAltName=IP:127.0.0.1,DNS:localhost",
+                *signer,
+            ],
             *["-keyout", folder / f"{name}.key", "-out", folder / f"{name}.pem"],
         )
     return folder

@@ -70,7 +70,10 @@ Status check_server(const CERT_CONTEXT* shown, const std::wstring& host,
   for (const Certificate& authority : authorities) {
     CertAddCertificateContextToStore(roots.get(), authority.get(), CERT_STORE_ADD_ALWAYS, nullptr);
   }
-  CERT_CHAIN_ENGINE_CONFIG config{.cbSize = sizeof config, .hExclusiveRoot = roots.get()};
+  // The size that this had in Windows 7, which Wine knows too.
+  constexpr DWORD size =
+      offsetof(CERT_CHAIN_ENGINE_CONFIG, hExclusiveTrustedPeople) + sizeof(HCERTSTORE);
+  CERT_CHAIN_ENGINE_CONFIG config{.cbSize = size, .hExclusiveRoot = roots.get()};
   HCERTCHAINENGINE engine = nullptr;
   if (CertCreateCertificateChainEngine(&config, &engine) == 0) {
     return fail("unreachable", "certificates cannot be checked: {}", windows_error_text());

@@ -63,12 +63,22 @@ std::optional<size_t> Client::first_to_answer(const std::vector<std::string>& ur
 Result<Answer> Client::send(const Call& call) {
   LEASEHOLD_TRY(url, Url::parse_web(call.url));
   const auto end = Steady::now() + options_.timeout;
-  std::optional<Result<Answer>> answer;
-  if (!cancelled_) {
-    Transfer transfer(options_, call, handles_->event);
-    while (!(answer = transfer.advance()) && !cancelled_ && Steady::now() < end) {
-      handles_->wait_until(end);
+  const auto perform = [&](const Call& each) {
+    std::optional<Result<Answer>> outcome;
+    if (!cancelled_) {
+      Transfer transfer(options_, each, handles_->event);
+      while (!(outcome = transfer.advance()) && !cancelled_ && Steady::now() < end) {
+        handles_->wait_until(end);
+      }
     }
+    return outcome;
+  };
+  // With a CA file, a request to a false server is stopped by closing it, and Wine sends it all the
+  // same. So one that tells nothing goes first.
+  const bool is_vetted_by_us = url.scheme == "https" && !options_.ca_file.empty();
+  auto answer = perform(is_vetted_by_us ? Call{.method = "HEAD", .url = url.shown} : call);
+  if (is_vetted_by_us && answer && *answer) {
+    answer = perform(call);
   }
   if (!answer) {
     return fail("unreachable", "cannot reach {}: no answer in {} milliseconds", url.shown,

@@ -18,13 +18,14 @@ namespace {
 
 Error failure(DWORD code = GetLastError()) {
   // Wine, and Windows in some languages, have no words for these.
+  static constexpr const char* tls_failed =
+      "TLS failed, or its certificate is not trusted; if its issuer is a CA that you trust, add "
+      "that to Windows's store or set it as the CA file";
   static constexpr std::pair<DWORD, const char*> causes[] = {
       {ERROR_WINHTTP_CANNOT_CONNECT, "the connection was refused, or there is no route"},
       {ERROR_WINHTTP_NAME_NOT_RESOLVED, "the name could not be resolved"},
-      {ERROR_WINHTTP_SECURE_FAILURE,
-       "TLS failed, or its certificate is not trusted; if its issuer is a CA that you trust, add "
-       "that "
-       "to Windows's store or set it as the CA file"}};
+      {ERROR_WINHTTP_SECURE_FAILURE, tls_failed},
+      {ERROR_WINHTTP_SECURE_CHANNEL_ERROR, tls_failed}};
   for (const auto& [known, cause] : causes) {
     if (known == code) {
       return {"unreachable", cause};

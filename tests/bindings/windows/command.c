@@ -22,6 +22,7 @@ int main(int argc, char** argv) {
        count < 2400 && GetFileAttributesA(getenv("TEST_STOP")) == INVALID_FILE_ATTRIBUTES;
        ++count) {
     fputs(".", stderr);
+    fflush(stderr);
     Sleep(50);
   }
   return 0;

@@ -98,6 +98,7 @@ function load() {
   const callbackType = koffi.pointer(koffi.proto("void", ["int", "str", "str", "void *"]));
   const addresses = {
     acquire: native.symbol("leasehold_acquire"),
+    release: native.symbol("leasehold_release"),
     close: native.symbol("leasehold_close"),
     free: native.symbol("leasehold_free"),
   };
