@@ -11,6 +11,8 @@ leasehold_library(leasehold_base base PUBLIC fmt::fmt nlohmann_json::nlohmann_js
                   PRIVATE ${for_base})
 leasehold_library(leasehold_crypto crypto PUBLIC leasehold_base PRIVATE ${for_crypto})
 leasehold_library(leasehold_protocol protocol PUBLIC leasehold_crypto)
+set_target_properties(leasehold_protocol PROPERTIES UNITY_BUILD ${LEASEHOLD_UNITY}
+                                                    UNITY_BUILD_BATCH_SIZE 0)
 leasehold_library(leasehold_http http PUBLIC leasehold_base PRIVATE ${for_http})
 leasehold_library(leasehold_cli cli PUBLIC leasehold_base
                   PRIVATE CLI11::CLI11 tomlplusplus::tomlplusplus)

@@ -1,25 +1,26 @@
 #include "client/cli/commands.hpp"
-#include "client/platform/machine_facts.hpp"
 
 int main(int argc, char** argv) {
   using namespace leasehold::client;
   leasehold::cli::Program program{
       .name = "leasehold-seat",
       .summary = "Holds a license seat around any command, and borrows or activates licenses.",
-      .options = {{"server", "URL[,URL...]", "The site's license servers (default: as DNS says)"},
-                  {"vendor-key", "PEM", "The vendor's public root, unless one is built in"},
-                  {"product", "NAME", "The product"},
-                  {"user", "NAME", "Who you are, if the account is root or has no name"},
-                  {"api-key-file", "FILE", "A file with the site's API key, if it needs one"},
-                  {"ca-file", "PEM", "A certificate authority to trust for HTTPS"},
-                  {"certificate-file", "PEM", "A client certificate, if the site needs one"},
-                  {"key-file", "PEM", "The client certificate's key"},
-                  {"proxy", "URL", "A proxy; without it, a site is always reached directly"},
-                  {"timeout", "DURATION", "The limit on one exchange (default 10s)"},
-                  {"state", "DIR",
-                   fmt::format("Where licenses are kept (default {})", usual_state_folder())},
-                  {"config", "FILE",
-                   fmt::format("The TOML file (default {})", usual_config_file())}},
+      .options =
+          {{"server", "URL[,URL...]", "The site's license servers (default: as DNS says)"},
+           {"vendor-key", "PEM", "The vendor's public root, unless one is built in"},
+           {"product", "NAME", "The product"},
+           {"user", "NAME", "Who you are, if the account is root or has no name"},
+           {"api-key-file", "FILE", "A file with the site's API key, if it needs one"},
+           {"ca-file", "PEM", "A certificate authority to trust for HTTPS"},
+           {"certificate-file", "PEM", "A client certificate, if the site needs one"},
+           {"key-file", "PEM", "The client certificate's key"},
+           {"proxy", "URL", "A proxy; without it, a site is always reached directly"},
+           {"timeout", "DURATION", "The limit on one exchange (default 10s)"},
+           {"state", "DIR",
+            "Where licenses are kept (default ~/.local/state/leasehold; on Windows, in "
+            "%LOCALAPPDATA%)"},
+           {"config", "FILE",
+            "The TOML file (default /etc/leasehold/client.toml; on Windows, in %ProgramData%)"}},
       .commands = {run_command(), status_command()},
       .examples = {"run --server http://licenses:7468 --vendor-key vendor-root.pem --product cad "
                    "-- ./solver model.dat",

@@ -24,8 +24,4 @@ std::string config_file(std::string_view name);
 // Empty if there is nowhere to keep files.
 std::string default_state_folder();
 
-// As help texts write them, without this build's name.
-std::string_view usual_config_file();
-std::string_view usual_state_folder();
-
 }  // namespace leasehold::client

@@ -9,10 +9,9 @@ import time
 
 import pytest
 
-from client_support import OK, StandIn, refuse, relay
+from client_support import OK, StandIn, refuse, relay, tls_config
 from harness import eventually, free_port, run
 from office import Office
-from test_client_network import pki, tls_config  # noqa: F401  pytest finds the fixture here
 
 PROGRAMS = pathlib.Path(__file__).with_name("windows")
 SYSTEM_DLLS = "advapi32 bcrypt crypt32 dnsapi iphlpapi kernel32 msvcrt winhttp ws2_32".split()
@@ -148,9 +147,7 @@ def test_a_proxy_is_used_only_if_named_and_is_given_its_password(world, site, pc
     pc(passed_on, proxy=proxy.url.replace("//", "//me:hunter%402@")).holder()
 
 
-def test_https_trusts_the_ca_file_and_tells_an_impostor_nothing(
-    world, cloud, pki, pc
-):  # noqa: F811
+def test_https_trusts_the_ca_file_and_tells_an_impostor_nothing(world, cloud, pki, pc):
     config = tls_config(pki) + '[clients]\napi_keys = ["sesame"]\n'
     url = world.paired_site(cloud, config=config).url
     url = url.replace("http://127.0.0.1", "https://localhost")  # Wine matches only names

@@ -219,3 +219,7 @@ def relay(server, **changes):
 
 def refuse(status, reason, **more):
     return lambda request: (status, {"valid": False, "reason": reason, "message": reason, **more})
+
+
+def tls_config(pki):
+    return f'[tls]\ncertificate_file = "{pki}/server.pem"\nkey_file = "{pki}/server.key"\n'

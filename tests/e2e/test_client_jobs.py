@@ -25,7 +25,7 @@ def site(world, cloud):
 
 @pytest.fixture
 def start(world, cloud, site):
-    """Runs a script as a scheduler would, in a session of its own. Gives the wrapper and the solver."""
+    """Runs a script in a session of its own, and gives the wrapper and the solver."""
 
     def start(script, *options, server=site):
         laptop = Laptop(world, cloud, server)
@@ -189,7 +189,7 @@ def test_a_job_that_the_terminal_stops_comes_back_with_fg(world, cloud, site):
     shell.type("fg\n", then="has a seat again")
     shell.type("aaa\n", then="bbb")
     shell.type("\x04", then="ready> ")
-    shell.type("$SEAT run --release-on-stop -- sh -c 'kill -TSTP $$'\n", then="Stopped")
+    shell.type("$SEAT run --release-on-stop -- sh -c 'kill -TSTP $$; cat'\n", then="Stopped")
     assert site.in_use() == 0
     shell.type("fg\n", then="has a seat again")
 

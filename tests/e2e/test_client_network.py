@@ -6,8 +6,8 @@ import time
 
 import pytest
 
-from client_support import OK, Laptop, StandIn, refuse, relay
-from harness import eventually, free_port, run
+from client_support import OK, Laptop, StandIn, refuse, relay, tls_config
+from harness import eventually, free_port
 
 
 def standby(leader):
@@ -126,31 +126,6 @@ def test_an_api_key(world, cloud):
     file = world.new_path("key")
     file.write_text("sesame\r\n", encoding="utf-16")
     laptop.seat("run", "--api-key-file", file, "--", "true")
-
-
-@pytest.fixture
-def pki(world):
-    """A folder with ca, server and client, each as .pem and .key."""
-    folder = world.new_path("pki")
-    folder.mkdir()
-    for name in "ca", "server", "client":
-        signer = ["-CA", folder / "ca.pem", "-CAkey", folder / "ca.key"] if name != "ca" else []
-        run(
-            *"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -noenc".split(),
-            *[
-                "-subj",
-                f"/CN=Test {name}",
-                "-addext",
-                "subjectAltName=IP:127.0.0.1,DNS:localhost",
-                *signer,
-            ],
-            *["-keyout", folder / f"{name}.key", "-out", folder / f"{name}.pem"],
-        )
-    return folder
-
-
-def tls_config(pki):
-    return f'[tls]\ncertificate_file = "{pki}/server.pem"\nkey_file = "{pki}/server.key"\n'
 
 
 def test_https_with_a_private_ca_and_a_client_certificate(world, cloud, pki):

@@ -1,4 +1,4 @@
-"""Debian systems in folders. They are kept between runs; delete build/clean-roots to start afresh."""
+"""Debian systems in folders. They are kept; delete build/clean-roots to start afresh."""
 
 import os
 

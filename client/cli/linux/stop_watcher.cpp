@@ -23,7 +23,7 @@ struct StopWatcher::Notes {
     setsid();
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     while (getppid() == parent && !is_over) {
-      if (command != 0 && is_stopped(parent) && (has_seat || !is_stopped(command))) {
+      if (is_stopped(parent) && (has_seat || (command != 0 && !is_stopped(command)))) {
         kill(parent, SIGCONT);
       }
       std::this_thread::sleep_for(Milliseconds(200));

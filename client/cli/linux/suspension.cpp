@@ -15,9 +15,7 @@ constexpr Seconds longest_usual_gap{2};
 }  // namespace
 
 Suspension::Suspension(StopWatcher watcher, Child& child, JobSeat& seat, Seconds grace)
-    : watcher_(std::move(watcher)), child_(child), seat_(seat), grace_(grace) {
-  watcher_.report(child_.lead(), true);
-}
+    : watcher_(std::move(watcher)), child_(child), seat_(seat), grace_(grace) {}
 
 bool Suspension::notice(const siginfo_t& signal) {
   if (signal.si_signo == SIGCONT && signal.si_pid == watcher_.id()) {

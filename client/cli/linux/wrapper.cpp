@@ -42,6 +42,9 @@ class SignalWrapper final : public Wrapper {
 
   Result<int> run(const std::vector<std::string>& command,
                   const std::map<std::string, std::string>& variables, JobSeat& seat) override {
+    if (watcher_) {
+      watcher_->report(0, true);  // the job may be stopped in the instant that it starts
+    }
     const bool is_tied = options_.policy.action == OnLost::terminate;
     LEASEHOLD_TRY(child,
                   Child::start(command, variables, signals_, {is_tied, options_.covers_tree}));

@@ -60,7 +60,4 @@ std::string default_state_folder() {
   return {};
 }
 
-std::string_view usual_config_file() { return "/etc/leasehold/client.toml"; }
-std::string_view usual_state_folder() { return "~/.local/state/leasehold"; }
-
 }  // namespace leasehold::client

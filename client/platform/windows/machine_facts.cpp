@@ -46,7 +46,4 @@ std::string default_state_folder() {
   return folder.empty() ? folder : named(R"({}\leasehold)", folder);
 }
 
-std::string_view usual_config_file() { return R"(%ProgramData%\leasehold\client.toml)"; }
-std::string_view usual_state_folder() { return R"(%LOCALAPPDATA%\leasehold)"; }
-
 }  // namespace leasehold::client
