@@ -152,7 +152,7 @@ std::vector<std::string> Settings::children(const std::string& table) const {
 
 void Settings::lift(const std::string& table) {
   for (const std::string& name : children(table)) {
-    if (auto entry = entries_.extract(table + "." + name)) {
+    if (auto entry = entries_.extract(fmt::format("{}.{}", table, name))) {
       entries_[name] = std::move(entry.mapped());
     }
   }

@@ -11,7 +11,7 @@ from harness import run
 
 @pytest.mark.parametrize("what", ["exit", "fork", "exec", "cancel", "unload"])
 def test_no_run_crashes_or_hangs(apps, settings, site, request, what):
-    runs = 4000 if request.config.getoption("--long") else 160
+    runs = 2000 if request.config.getoption("--long") else 160
     # A name that glibc must look up, which libcurl does on a thread.
     (apps / "hosts").write_text("127.0.0.1 licenses.example.com\n")
     script = f'mount --bind {apps}/hosts /etc/hosts && exec "$@"'

@@ -100,7 +100,7 @@ void Child::send(int number) const {
   for (size_t before = SIZE_MAX; told.size() != before && (told.empty() || number == SIGSTOP);) {
     before = told.size();
     for (const Process& each : covered()) {
-      if (told.insert(each.id).second && !(number == SIGSTOP && each.is_stopped)) {
+      if (told.insert(each.id).second && (number != SIGSTOP || !each.is_stopped)) {
         kill(each.id, number);
       }
     }

@@ -82,12 +82,13 @@ void Suspension::check(bool is_paused, bool is_job_stop) {
   const bool was_frozen = now - std::exchange(last_check_, now) > longest_usual_gap;
   const bool stopped = is_stopped(child_.lead());
   const bool must_stop = stop_asked_at_ && (stopped || now - *stop_asked_at_ >= time_to_stop);
+  // The watcher was stopped too, and the lease ran out.
+  const bool has_lapsed = is_holding() && was_frozen && !seat_.look().mode();
+  const bool is_resumed =
+      phase_ == Phase::suspended && (was_continued_ || (has_seen_it_stopped_ && !stopped));
   if (must_stop || (is_holding() && stopped && !is_paused && !was_continued_)) {
     suspend();
-  } else if (is_holding() && was_frozen && !seat_.look().mode()) {
-    // The watcher was stopped too, and the lease ran out.
-    wait_for_seat();
-  } else if (phase_ == Phase::suspended && (was_continued_ || (has_seen_it_stopped_ && !stopped))) {
+  } else if (has_lapsed || is_resumed) {
     wait_for_seat();
   } else if (phase_ == Phase::waiting) {
     check_waiting(now);

@@ -128,17 +128,17 @@ PublicKey::Native PublicKey::make_rsa(std::string_view modulus, std::string_view
   return if_accepted(BN_num_bits(e.get()) > 1 ? build_key("RSA", builder.get()) : nullptr);
 }
 
-Json PublicKey::members_of(const Native& native) {
-  const EVP_PKEY* key = evp(native);
-  if (algorithm_for(key) == Algorithm::rs256) {
+Json PublicKey::members_of(const Native& key) {
+  const EVP_PKEY* pair = evp(key);
+  if (algorithm_for(pair) == Algorithm::rs256) {
     return Json::object({{"kty", "RSA"},
-                         {"n", jwk_number(key, OSSL_PKEY_PARAM_RSA_N, 0)},
-                         {"e", jwk_number(key, OSSL_PKEY_PARAM_RSA_E, 0)}});
+                         {"n", jwk_number(pair, OSSL_PKEY_PARAM_RSA_N, 0)},
+                         {"e", jwk_number(pair, OSSL_PKEY_PARAM_RSA_E, 0)}});
   }
   return Json::object({{"kty", "EC"},
                        {"crv", "P-256"},
-                       {"x", jwk_number(key, OSSL_PKEY_PARAM_EC_PUB_X, coordinate_bytes)},
-                       {"y", jwk_number(key, OSSL_PKEY_PARAM_EC_PUB_Y, coordinate_bytes)}});
+                       {"x", jwk_number(pair, OSSL_PKEY_PARAM_EC_PUB_X, coordinate_bytes)},
+                       {"y", jwk_number(pair, OSSL_PKEY_PARAM_EC_PUB_Y, coordinate_bytes)}});
 }
 
 std::string PublicKey::pem() const {
