@@ -54,10 +54,10 @@ bool is_process_ending() {
 
 void prepare_for_listeners() {}
 Uncancellable::Uncancellable() = default;
-Uncancellable::~Uncancellable() = default;
+Uncancellable::~Uncancellable() {}
 Busy::Busy(Milliseconds /*patience*/) {}
-Busy::~Busy() = default;
+Busy::~Busy() {}
 Idle::Idle() : depth_(0) {}
-Idle::~Idle() = default;
+Idle::~Idle() {}
 
 }  // namespace leasehold::client

@@ -1,6 +1,7 @@
 /* For a compiler in Microsoft's mode. It has no C library, since Microsoft's cannot be had here. */
 #include <leasehold/leasehold.h>
 
+/* NOLINTNEXTLINE(readability-identifier-naming): the name is Windows's. */
 __declspec(dllimport) void __stdcall ExitProcess(unsigned code);
 
 void start(void) {
