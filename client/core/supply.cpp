@@ -56,7 +56,8 @@ Result<Holding> Supply::obtain(bool queue, const Errand& errand) {
     }
     return enough ? held : std::nullopt;
   };
-  auto stored = usable(from_borrow());
+  const auto borrowed = from_borrow();
+  auto stored = usable(borrowed);
   if (!stored) {
     stored = usable(own_license_.holding(errand.line));
   }
@@ -75,9 +76,9 @@ Result<Holding> Supply::obtain(bool queue, const Errand& errand) {
   }
   if (!floating && stored_error) {
     // A borrowed seat that others are using is worth waiting for, whatever the site says.
-    const bool is_busy =
-        stored_error->code == "no_seats" && trouble_of(floating.error()) == Trouble::unreachable;
-    Error both = is_busy ? *stored_error : floating.error();
+    const bool is_busy = !borrowed && borrowed.error().code == "no_seats" &&
+                         trouble_of(floating.error()) == Trouble::unreachable;
+    Error both = is_busy ? borrowed.error() : floating.error();
     both.message += "; also, " + (is_busy ? floating.error() : *stored_error).message;
     return both;
   }
