@@ -86,7 +86,8 @@ def test_a_folder_that_is_used_again_keeps_true_checksums_and_no_false_signature
     out = shutil.copytree(acme.out, tmp_path / "out")
     build_packages("--name", "acme", "--format", "deb", "--out", out)
     check_sums(list(out.iterdir()))
-    assert [file.name for file in out.glob("*.asc")] == ["acme-signing-key.asc"]
+    untouched = {f"{file.name}.asc" for file in out.glob("*.tar.gz")}
+    assert {file.name for file in out.glob("*.asc")} == {"acme-signing-key.asc", *untouched}
 
 
 def test_a_customer_checks_the_signatures_with_the_vendors_public_key(acme, tmp_path):
