@@ -32,7 +32,9 @@ fi
 # run_pytest FOLDER [ARGUMENT...]
 # shellcheck disable=SC2317  # the suites call it
 run_pytest() {
-  "$PYTHON" -m pytest -q -rfEs -p no:cacheprovider --numprocesses "$(($(nproc) * 2))" "$@"
+  # A shell's background job ignores these two, and so would the programs that tests interrupt.
+  env --default-signal=INT,QUIT \
+    "$PYTHON" -m pytest -q -rfEs -p no:cacheprovider --numprocesses "$(($(nproc) * 2))" "$@"
 }
 
 build_programs
